@@ -1,0 +1,129 @@
+"""Everything that the engine decides. Tags and field names are part of the journal's format."""
+
+from msgspec import Struct
+
+from trading.engine.refusals import Refusal
+from trading.engine.terms import Terms
+from trading.engine.vocabulary import AllocationBasis, CancelReason, Phase, Side, TradeKind
+
+
+class _Event(Struct, frozen=True, omit_defaults=True, tag_field="event", gc=False):
+    instrument: str
+
+
+class OrderEvent(_Event, frozen=True):
+    firm: str
+    order_id: int
+    client_order_id: str
+
+
+class Accepted(OrderEvent, frozen=True, tag="accepted"):
+    terms: Terms
+    trader: str = ""
+
+
+class Resent(OrderEvent, frozen=True, tag="resent"):
+    """The order is known already, with the same terms. Nothing changed."""
+
+
+class Amended(OrderEvent, frozen=True, tag="amended"):
+    terms: Terms
+
+
+class Cancelled(OrderEvent, frozen=True, tag="cancelled"):
+    reason: CancelReason
+
+
+class Expired(OrderEvent, frozen=True, tag="expired"):
+    pass
+
+
+class Rejected(_Event, frozen=True, tag="rejected"):
+    """A refused command. A refused new order has an id and its terms, because it is kept on record."""
+
+    refusal: Refusal
+    firm: str | None = None
+    client_order_id: str | None = None
+    order_id: int | None = None
+    terms: Terms | None = None
+    trader: str = ""
+
+
+class Party(Struct, frozen=True, omit_defaults=True, gc=False):
+    """One side of a trade. A quote or a provider's side has no order."""
+
+    firm: str
+    order_id: int | None = None
+    client_order_id: str | None = None
+    # Of that order, after this trade.
+    filled: int = 0
+    remaining: int = 0
+
+
+class Traded(_Event, frozen=True, tag="trade"):
+    trade_id: int
+    # Counts the instrument's trades from 1.
+    sequence: int
+    kind: TradeKind
+    price: int
+    quantity: int
+    buyer: Party
+    seller: Party
+    aggressor: Side
+    # The `Priced` event behind a VBBO trade.
+    pricing_id: int | None = None
+
+
+class SourceBook(Struct, frozen=True, omit_defaults=True):
+    """One market's part of the consolidated book. `market` is None for this exchange."""
+
+    market: str | None
+    bids: tuple[tuple[int, int], ...]
+    asks: tuple[tuple[int, int], ...]
+    simulated: bool = False
+
+
+class Slice(Struct, frozen=True, omit_defaults=True):
+    """Quantity that went into a VBBO. `assumed` marks what the book lacked (Equiduct § 30(2) no. 1)."""
+
+    market: str | None
+    price: int
+    quantity: int
+    assumed: bool = False
+
+
+class Share(Struct, frozen=True, omit_defaults=True):
+    provider: str
+    quantity: int
+    basis: AllocationBasis
+    price_improvement: int = 0
+
+
+class Priced(_Event, frozen=True, tag="priced"):
+    """How one VBBO came about: enough for anyone to calculate it again."""
+
+    pricing_id: int
+    side: Side
+    quantity: int
+    vbbo: int
+    slices: tuple[Slice, ...]
+    shares: tuple[Share, ...]
+    books: tuple[SourceBook, ...]
+    home_market: str | None = None
+
+
+class Quoted(_Event, frozen=True, tag="quote"):
+    """A firm's quote as it now stands. A side that is gone has no price; without both, the quote is withdrawn."""
+
+    firm: str
+    bid: int | None = None
+    bid_quantity: int = 0
+    ask: int | None = None
+    ask_quantity: int = 0
+
+
+class PhaseChanged(_Event, frozen=True, tag="phase"):
+    phase: Phase
+
+
+Event = Accepted | Resent | Amended | Cancelled | Expired | Rejected | Traded | Priced | Quoted | PhaseChanged

@@ -1,0 +1,40 @@
+"""Why a command was refused. A refusal is a result; only a bug raises."""
+
+from enum import StrEnum
+
+from msgspec import Struct
+
+
+class Code(StrEnum):
+    UNKNOWN_INSTRUMENT = "unknown_instrument"
+    INSTRUMENT_NOT_TRADABLE = "instrument_not_tradable"
+    NOT_ADMITTED = "not_admitted"
+    DUPLICATE_CLIENT_ORDER_ID = "duplicate_client_order_id"
+    PRICE_NOT_ON_TICK = "price_not_on_tick"
+    QUANTITY_NOT_ROUND_LOT = "quantity_not_round_lot"
+    VALIDITY_NOT_ALLOWED = "validity_not_allowed"
+    UNKNOWN_ORDER = "unknown_order"
+    AMENDMENT_NOT_ALLOWED = "amendment_not_allowed"
+    QUANTITY_BELOW_FILLED = "quantity_below_filled"
+    NOT_MARKET_MAKER = "not_market_maker"
+    QUOTE_CROSSED = "quote_crossed"
+    QUOTE_TOO_SMALL = "quote_too_small"
+    SPREAD_TOO_WIDE = "spread_too_wide"
+    UNKNOWN_REFERENCE_MARKET = "unknown_reference_market"
+    FAIR_USAGE = "fair_usage"
+    VBBO_HALTED = "vbbo_halted"
+    NO_PROVIDER = "no_provider"
+    LIMIT_NOT_REACHED = "limit_not_reached"
+    NOT_FILLABLE = "not_fillable"
+    VBBO_CROSSED = "vbbo_crossed"
+    BETTER_ORDER_IN_BOOK = "better_order_in_book"
+
+
+class Refusal(Struct, frozen=True):
+    code: Code
+    rule: str
+    detail: str
+
+
+def unknown_instrument(symbol: str) -> Refusal:
+    return Refusal(Code.UNKNOWN_INSTRUMENT, "Equiduct § 1(1)", f"{symbol} is not listed on this exchange.")

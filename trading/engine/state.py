@@ -1,0 +1,61 @@
+"""The engine's whole state as plain data, for snapshots. Field names are part of the snapshot format."""
+
+from msgspec import Struct
+
+from trading.engine.book import Order
+from trading.engine.context import Context
+from trading.engine.engine import Engine
+from trading.engine.listing import Listing
+from trading.engine.market import Market, Quote
+from trading.engine.models import MODELS
+from trading.engine.reference import ReferenceBook
+from trading.engine.vocabulary import Phase
+
+
+class MarketState(Struct, omit_defaults=True):
+    listing: Listing
+    phase: Phase
+    traded_price: int | None = None
+    trade_count: int = 0
+    # Orders and quote sides in queue order, bids first.
+    resting: list[Order] = []
+    refill_ticks: dict[str, int] = {}
+    client_order_ids: dict[str, dict[str, tuple[int, int]]] = {}
+    references: dict[str, ReferenceBook] = {}
+
+
+class EngineState(Struct):
+    context: Context
+    markets: list[MarketState]
+
+
+def capture(engine: Engine) -> EngineState:
+    """The state between two commands. It shares objects with the engine: encode it before the next command."""
+    return EngineState(engine.context, [_capture_market(market) for market in engine.markets.values()])
+
+
+def restore(state: EngineState) -> Engine:
+    """An engine that takes over the state's objects."""
+    engine = Engine(state.context)
+    for saved in state.markets:
+        market = Market(state.context, saved.listing, MODELS[saved.listing.model])
+        market.phase, market.traded_price, market.trade_count = saved.phase, saved.traded_price, saved.trade_count
+        market.client_order_ids, market.references = saved.client_order_ids, saved.references
+        market.quotes = {firm: Quote({}, ticks) for firm, ticks in saved.refill_ticks.items()}
+        for order in saved.resting:
+            market.rest(order)
+        engine.markets[market.symbol] = market
+    return engine
+
+
+def _capture_market(market: Market) -> MarketState:
+    return MarketState(
+        market.listing,
+        market.phase,
+        market.traded_price,
+        market.trade_count,
+        [order for side in market.sides.values() for order in side.orders()],
+        {firm: quote.refill_ticks for firm, quote in market.quotes.items()},
+        market.client_order_ids,
+        market.references,
+    )

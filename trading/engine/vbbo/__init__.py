@@ -1,0 +1,1 @@
+"""Execution against liquidity providers at the volume-weighted best price (Equiduct §§ 24–35)."""

@@ -1,0 +1,106 @@
+"""The consolidated virtual book, and the average price of a quantity in it (Equiduct § 30(2) no. 1)."""
+
+from collections.abc import Iterator
+from heapq import merge
+from itertools import islice
+
+from trading.engine.book import PUBLISHED_LEVELS
+from trading.engine.events import Slice, SourceBook
+from trading.engine.market import Market
+from trading.engine.reference import Levels
+from trading.engine.vocabulary import OPPOSITE, SIGN, Phase, ReferenceStatus, Side
+
+VBBO_STEP = 100  # 0.0001
+
+
+class ConsolidatedBook:
+    """A view of the usable reference books together with the exchange's own, at one instant."""
+
+    def __init__(self, market: Market, now: int) -> None:
+        self.market = market
+        self.now = now
+        self.references = [book for _, book in sorted(market.references.items()) if book.is_usable(market.listing, now)]
+
+    def halt_reason(self) -> str | None:
+        """Why no VBBO can be set (Equiduct §§ 28(1) no. 4, 31), if that is so."""
+        listing = self.market.listing
+        if self.market.phase is not Phase.CONTINUOUS:
+            return f"{listing.symbol} is not in continuous trading."
+        if listing.home_market is None:
+            return f"{listing.symbol} has no home market."
+        home = self.market.references.get(listing.home_market)
+        if home is None:
+            return f"There is no data from the home market {listing.home_market}."
+        if home.is_stale(listing, self.now):
+            return (
+                f"The data from the home market {home.market} is more than {listing.reference_max_age_seconds} s old."
+            )
+        if home.status is not ReferenceStatus.CONTINUOUS:
+            return f"The home market {home.market} is not in continuous trading."
+        return None
+
+    def ebbo(self, side: Side) -> int | None:
+        """The best price on one side of the reference markets, without our own book."""
+        prices = [levels[0][0] * SIGN[side] for book in self.references if (levels := book.levels(side))]
+        return max(prices) * SIGN[side] if prices else None
+
+    def best_price(self, side: Side) -> int | None:
+        return next((price for price, _, _ in self._levels(side)), None)
+
+    def slices(self, taker: Side, quantity: int) -> list[Slice]:
+        """What an order for this quantity would take, best first. Empty if the opposite side is."""
+        taken: list[Slice] = []
+        for price, available, source in self._levels(OPPOSITE[taker]):
+            taken.append(Slice(source, price, min(available, quantity)))
+            quantity -= taken[-1].quantity
+            if not quantity:
+                return taken
+        if taken:
+            taken.append(Slice(taken[-1].market, taken[-1].price, quantity, assumed=True))
+        return taken
+
+    def sources(self) -> tuple[SourceBook, ...]:
+        """Each market's book, ours as published."""
+        own = SourceBook(None, self._published(Side.BUY), self._published(Side.SELL))
+        return (own, *(SourceBook(book.market, book.bids, book.asks, book.simulated) for book in self.references))
+
+    def _published(self, side: Side) -> Levels:
+        return tuple(islice(self._own(side), PUBLISHED_LEVELS))
+
+    def _own(self, side: Side) -> Iterator[tuple[int, int]]:
+        return ((price, level.quantity) for price, level in self.market.sides[side].levels())
+
+    def _levels(self, side: Side) -> Iterator[tuple[int, int, str | None]]:
+        sources = [_labelled(iter(book.levels(side)), book.market) for book in self.references]
+        sources.append(_labelled(self._own(side), None))
+        return merge(*sources, key=lambda level: level[0], reverse=side is Side.BUY)
+
+
+def _labelled(levels: Iterator[tuple[int, int]], market: str | None) -> Iterator[tuple[int, int, str | None]]:
+    return ((price, quantity, market) for price, quantity in levels)
+
+
+def value(slices: list[Slice]) -> int:
+    return sum(part.price * part.quantity for part in slices)
+
+
+def vbbo(taker: Side, slices: list[Slice]) -> int:
+    """The average price of the slices, rounded to 0.0001 in the taker's favour."""
+    total, quantity = value(slices), sum(part.quantity for part in slices)
+    if taker is Side.SELL:
+        return -(-total // (quantity * VBBO_STEP)) * VBBO_STEP
+    # An average below 0.0001 keeps its millionths; it must not round to nothing.
+    return total // (quantity * VBBO_STEP) * VBBO_STEP or total // quantity
+
+
+def quantity_within_limit(taker: Side, slices: list[Slice], limit: int) -> int:
+    """The largest quantity, taken from the front of the slices, whose exact average is within the limit."""
+    quantity = slack = 0
+    for part in slices:
+        excess = (part.price - limit) * SIGN[taker]
+        affordable = part.quantity if excess <= 0 else min(part.quantity, slack // excess)
+        quantity += affordable
+        slack -= affordable * excess
+        if affordable < part.quantity:
+            break
+    return quantity

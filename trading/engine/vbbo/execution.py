@@ -1,0 +1,55 @@
+"""Carrying out a VBBO that has been set: the sweep, then one trade per provider (Equiduct § 30(2) nos. 2–4)."""
+
+from dataclasses import dataclass
+from itertools import takewhile
+
+from trading.engine.book import Order
+from trading.engine.events import Party, Priced, Share, Slice, SourceBook
+from trading.engine.market import Market
+from trading.engine.prices import PRICE_CEILING
+from trading.engine.vbbo.consolidated import VBBO_STEP
+from trading.engine.vocabulary import OPPOSITE, SIGN, Side, TradeKind
+
+
+@dataclass(frozen=True, slots=True)
+class VbboExecution:
+    quantity: int
+    vbbo: int
+    slices: tuple[Slice, ...]
+    shares: tuple[Share, ...]
+    books: tuple[SourceBook, ...]
+
+    def execute(self, market: Market, order: Order) -> None:
+        side, pricing_id, home = order.side, market.context.next_pricing_id(), market.listing.home_market
+        market.context.events.append(
+            Priced(
+                market.symbol, pricing_id, side, self.quantity, self.vbbo, self.slices, self.shares, self.books, home
+            )
+        )
+        self._sweep(market, side)
+        for share in self.shares:
+            price, taker = self._improved(side, share), market.fill_incoming(order, share.quantity)
+            market.trade(TradeKind.VBBO, price, share.quantity, side, taker, Party(share.provider), pricing_id)
+
+    def _improved(self, side: Side, share: Share) -> int:
+        price = self.vbbo - share.price_improvement * SIGN[side]
+        return min(max(price, min(self.vbbo, VBBO_STEP)), PRICE_CEILING - 1)
+
+    def _sweep(self, market: Market, side: Side) -> None:
+        """The providers take the opposite orders that are limited better than the VBBO.
+
+        Those orders are part of the average, so together they are always less than the providers' shares.
+        """
+        providers = {share.provider for share in self.shares}
+        levels = takewhile(lambda at: (self.vbbo - at[0]) * SIGN[side] > 0, market.sides[OPPOSITE[side]].levels())
+        swept = [(price, o) for price, level in levels for o in level.orders.values() if o.firm not in providers]
+        shares, provider, room = iter(self.shares), "", 0
+        for price, resting in swept:
+            while resting.remaining:
+                if not room:
+                    share = next(shares)
+                    provider, room = share.provider, share.quantity
+                quantity = min(room, resting.remaining)
+                room -= quantity
+                maker = market.fill_resting(resting, quantity)
+                market.trade(TradeKind.SWEEP, price, quantity, side, Party(provider), maker)
