@@ -1,0 +1,102 @@
+"""Finds the header row and matches its headings to the columns a caller asks for."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from enum import Enum, auto
+from functools import lru_cache
+from itertools import islice
+
+from portal.core.tables.limits import HEADER_SEARCH_ROWS
+from portal.core.tables.problems import TableError, quoted
+from portal.core.tables.sheet import Record, Sheet
+
+_UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
+_UNIT = re.compile(r"[(\[][^()\[\]]*[)\]]\s*$")
+
+
+class Content(Enum):
+    """What a column holds, which decides how the separators in its numbers are read."""
+
+    TEXT = auto()
+    NUMBER = auto()
+    WHOLE_NUMBER = auto()
+
+
+@dataclass(frozen=True, slots=True)
+class Column:
+    """A column to look for under `key` or an alias. Where a file has several of these, the first listed counts."""
+
+    key: str
+    aliases: tuple[str, ...] = ()
+    content: Content = Content.TEXT
+    required: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Header:
+    cells: list[str]
+    positions: dict[str, int]
+
+
+@lru_cache(maxsize=4096)
+def fold(text: str) -> str:
+    """A heading or keyword without case, spacing or punctuation, and with umlauts spelled out."""
+    spelled = unicodedata.normalize("NFKC", text).casefold().translate(_UMLAUTS)
+    return "".join(filter(str.isalnum, spelled))
+
+
+def find_header(sheets: Iterable[Sheet], columns: Sequence[Column]) -> tuple[Header, Sheet]:
+    """The first row that names every required column, and the rest of its sheet."""
+    required = [column.key for column in columns if column.required]
+    nearest: tuple[int, list[str]] = (0, required)
+    unreadable: TableError | None = None
+    for sheet in sheets:
+        try:
+            for record in islice(sheet, HEADER_SEARCH_ROWS):
+                matches = _match(record, columns)
+                missing = [key for key in required if key not in matches]
+                if matches and not missing:
+                    return _header(record, matches), sheet
+                if len(missing) < len(nearest[1]):
+                    nearest = (record.number, missing)
+        except _RepeatedHeadingError:
+            raise
+        except TableError as error:
+            # Split at the wrong separator, a sound file can look broken.
+            unreadable = unreadable or error
+    number, missing = nearest
+    if unreadable and not number:
+        raise unreadable
+    hint = f" Row {number} comes closest, but lacks {', '.join(missing)}." if number else ""
+    raise TableError(f"No header found: looked for a row with the columns {', '.join(required)}.{hint}")
+
+
+class _RepeatedHeadingError(TableError):
+    pass
+
+
+def _match(record: Record, columns: Sequence[Column]) -> dict[str, list[int]]:
+    exact: dict[str, list[int]] = {}
+    without_unit: dict[str, list[int]] = {}
+    for position, cell in enumerate(record.cells):
+        exact.setdefault(fold(cell[:200]), []).append(position)
+        without_unit.setdefault(fold(_UNIT.sub("", cell[:200])), []).append(position)
+    headings = without_unit | exact
+    matches = {}
+    for column in columns:
+        for name in map(fold, (column.key, *column.aliases)):
+            if name in headings:
+                matches[column.key] = headings[name]
+                break
+    return matches
+
+
+def _header(record: Record, matches: dict[str, list[int]]) -> Header:
+    cells = [" ".join(cell.split()) for cell in record.cells]
+    for positions in matches.values():
+        if len(positions) > 1:
+            heading = quoted(cells[positions[0]])
+            raise _RepeatedHeadingError(f"Row {record.number} has the column {heading} twice. Remove or rename one.")
+    return Header(cells, {key: positions[0] for key, positions in matches.items()})

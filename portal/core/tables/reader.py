@@ -1,0 +1,135 @@
+"""Reads a file into rows of clean text, keyed by the caller's columns."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TypeVar
+
+from portal.core.tables.headers import Column, Content, Header, find_header
+from portal.core.tables.limits import MAX_FILE_BYTES, MEGABYTE
+from portal.core.tables.numbers import plain, proven_marks, settle_mark
+from portal.core.tables.problems import CellError, Problem, TableError
+from portal.core.tables.sheet import Record, StoredNumber
+from portal.core.tables.text import text_sheets
+from portal.core.tables.workbook import is_workbook, workbook_sheets
+
+T = TypeVar("T")
+
+# People who type a list leave off a few empty cells at the end of a row; a row that lacks more was cut.
+_MAX_OMITTED_CELLS = 5
+_NOT_STATED = frozenset({"-", "–", "—", "n/a", "#n/a", "#nv", "null", "none", "k.a.", "k. a."})
+_SPACES = re.compile("[ \u00a0\u2007\u2009\u202f]+")
+_INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u2060\ufeff]")
+
+
+@dataclass(slots=True)
+class Row:
+    """One data row. `cells` has only the filled cells; `problems` gathers the reader's faults and the caller's."""
+
+    number: int
+    headings: Mapping[str, str]
+    cells: dict[str, str] = field(default_factory=dict)
+    problems: list[Problem] = field(default_factory=list)
+
+    def get(self, key: str, parse: Callable[[str], T]) -> T | None:
+        """The parsed cell, or None if it is empty or faulty. A `CellError` is recorded, not raised."""
+        if key not in self.cells:
+            return None
+        try:
+            return parse(self.cells[key])
+        except CellError as error:
+            self.refuse(key, str(error))
+            return None
+
+    def refuse(self, key: str | None, detail: str) -> None:
+        self.problems.append(Problem(self.number, self.headings.get(key, key) if key else None, detail))
+
+
+def read_table(path: Path, columns: Sequence[Column]) -> list[Row]:
+    """Every row below the header that is not empty or a comment. Raises `TableError` if the file is unreadable."""
+    data = _load(path)
+    header, records = find_header(workbook_sheets(data) if is_workbook(data) else text_sheets(data), columns)
+    present = [column for column in columns if column.key in header.positions]
+    headings = {key: header.cells[position] for key, position in header.positions.items()}
+    width = max(position for position, heading in enumerate(header.cells) if heading) + 1
+    rows = []
+    for record in records:
+        if _holds_data(record, header):
+            row = Row(record.number, headings)
+            if _check_length(row, record, header, width, present):
+                _fill(row, record, header, present)
+            rows.append(row)
+    if not rows:
+        raise TableError("The file has a header but no rows below it.")
+    _rewrite_numbers(rows, [column for column in present if column.content is not Content.TEXT])
+    return rows
+
+
+def _load(path: Path) -> bytes:
+    try:
+        if path.is_dir():
+            raise TableError(f"{path} is a directory, not a file.")
+        with path.open("rb") as file:
+            data = file.read(MAX_FILE_BYTES + 1)
+    except FileNotFoundError:
+        raise TableError(f"The file {path} does not exist.") from None
+    except OSError as error:
+        raise TableError(f"The file {path} cannot be read: {error.strerror}.") from None
+    if len(data) > MAX_FILE_BYTES:
+        raise TableError(f"The file is larger than {MAX_FILE_BYTES // MEGABYTE} MB. Split it.")
+    return data
+
+
+def _holds_data(record: Record, header: Header) -> bool:
+    cells = [cell.strip() for cell in record.cells]
+    is_comment = bool(cells) and (cells[0].startswith("# ") or (cells[0].startswith("#") and not any(cells[1:])))
+    # Files that were joined repeat their header.
+    return any(cells) and not is_comment and cells != header.cells
+
+
+def _check_length(row: Row, record: Record, header: Header, width: int, columns: Sequence[Column]) -> bool:
+    """Whether the row's cells can be trusted to stand under their headings."""
+    count = len(record.cells)
+    if count > len(header.cells) and any(cell.strip() for cell in record.cells[width:]):
+        row.refuse(None, f"The row has {count} cells, the header {width}. Quote values that contain the separator.")
+    elif count < width and (
+        record.unterminated
+        or width - count > _MAX_OMITTED_CELLS
+        or any(column.required and header.positions[column.key] >= count for column in columns)
+    ):
+        detail = f"The row is cut short: it has {count} of the header's {width} cells."
+        row.problems.append(Problem(row.number, header.cells[count] or None, detail))
+    return not row.problems
+
+
+def _fill(row: Row, record: Record, header: Header, columns: Sequence[Column]) -> None:
+    for column in columns:
+        position = header.positions[column.key]
+        cell = _clean(record.cells[position]) if position < len(record.cells) else ""
+        if cell and (column.required or cell.lower() not in _NOT_STATED):
+            row.cells[column.key] = cell
+        elif column.required:
+            row.refuse(column.key, "A value is required.")
+
+
+def _clean(cell: str) -> str:
+    if isinstance(cell, StoredNumber):
+        return cell
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFC", _INVISIBLE.sub("", cell))
+    return _SPACES.sub(" ", cell).strip()
+
+
+def _rewrite_numbers(rows: Sequence[Row], columns: Sequence[Column]) -> None:
+    cells = {column: [row.cells[column.key] for row in rows if column.key in row.cells] for column in columns}
+    marks_in_file = proven_marks(cell for column in columns for cell in cells[column])
+    for column in columns:
+        mark = settle_mark(cells[column], whole=column.content is Content.WHOLE_NUMBER, marks_in_file=marks_in_file)
+        for row in rows:
+            if column.key in row.cells:
+                try:
+                    row.cells[column.key] = plain(row.cells.pop(column.key), mark)
+                except CellError as error:
+                    row.refuse(column.key, str(error))

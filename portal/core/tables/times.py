@@ -1,0 +1,76 @@
+"""Times in a cell: seconds, a time of day, or an ISO or German date and time."""
+
+import re
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from portal.core.tables.problems import CellError, quoted
+
+# Counted in seconds since 1970 this is the year 5138, so a larger number counts something smaller.
+_MAX_SECONDS = 10**11
+
+_SECONDS = re.compile(r"\d+(?:\.\d+)?", re.ASCII)
+_DATE = re.compile(
+    r"(?:(?P<year>\d{4})[-/](?P<month>\d\d?)[-/](?P<day>\d\d?)"
+    r"|(?P<german_day>\d\d?)\. ?(?P<german_month>\d\d?)\. ?(?P<german_year>\d{4}|\d\d))(?:T|,? |$)",
+    re.ASCII | re.IGNORECASE,
+)
+_SLASHED_DATE = re.compile(r"\d\d?/\d\d?/\d")
+_NAMED_MONTH = re.compile(r"^(\d\d?)\.?[ -]([a-zä]{3})[a-z]*\.?[ -](?=\d{4})", re.IGNORECASE)
+_MONTH_NAMES = "jan feb mar/mär/mrz apr may/mai jun jul aug sep oct/okt nov dec/dez"
+_MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES.split(), 1) for name in names.split("/")}
+_CLOCK = re.compile(
+    r"(?P<hour>[01]?\d|2[0-3]):(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d(?:[.,]\d{1,9})?))?"
+    r" ?(?:(?P<half>AM|PM)|Uhr)? ?(?P<zone>Z|UTC|(?P<sign>[+-])(?P<hours>[01]\d)(?::?(?P<minutes>[0-5]\d))?)?",
+    re.ASCII | re.IGNORECASE,
+)
+
+
+class Moment(NamedTuple):
+    """Seconds from an origin that depends on `form`, so only moments of one form compare."""
+
+    seconds: Decimal
+    form: str
+
+
+def parse_moment(text: str) -> Moment:
+    if _SECONDS.fullmatch(text):
+        if Decimal(text) >= _MAX_SECONDS:
+            raise CellError(f"{quoted(text)} is too large for seconds. Convert milliseconds or nanoseconds to seconds.")
+        return Moment(Decimal(text), "a number of seconds")
+    if _SLASHED_DATE.match(text):
+        raise CellError(f"{quoted(text)} can put the day or the month first. Write 2026-03-02 or 02.03.2026.")
+    text = _NAMED_MONTH.sub(_number_month, text)
+    day = _DATE.match(text)
+    # A workbook stores midnight as the date alone.
+    clock = _CLOCK.fullmatch((text[day.end() :] or "0:00") if day else text)
+    if clock is None:
+        raise CellError(
+            f"{quoted(text)} is not a time. Write seconds, 09:30:00.250, 2026-03-02T09:30:00 or 02.03.2026 09:30:00."
+        )
+    seconds = _seconds_of_day(clock) + (_days(day) * 86_400 if day else 0)
+    form = "a date and time" if day else "a time of day"
+    return Moment(seconds, f"{form} with a time zone" if clock["zone"] else form)
+
+
+def _number_month(match: re.Match[str]) -> str:
+    month = _MONTHS.get(match[2].lower())
+    return f"{match[1]}.{month}." if month else match[0]
+
+
+def _days(match: re.Match[str]) -> int:
+    year, month, day = (int(match[part] or match[f"german_{part}"]) for part in ("year", "month", "day"))
+    try:
+        return date(year + 2000 if year < 100 else year, month, day).toordinal()
+    except ValueError:
+        raise CellError(f"{quoted(match.string)} names a day that does not exist.") from None
+
+
+def _seconds_of_day(match: re.Match[str]) -> Decimal:
+    hour = int(match["hour"])
+    if match["half"]:
+        hour = hour % 12 + (12 if match["half"].upper() == "PM" else 0)
+    offset = int(match["hours"] or 0) * 60 + int(match["minutes"] or 0)
+    minutes = hour * 60 + int(match["minute"]) + (offset if match["sign"] == "-" else -offset)
+    return minutes * 60 + Decimal((match["second"] or "0").replace(",", "."))

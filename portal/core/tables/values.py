@@ -1,0 +1,54 @@
+"""Parsers for the cells that several kinds of file share."""
+
+import re
+from collections.abc import Callable, Mapping
+from decimal import Decimal
+from typing import TypeVar
+
+from portal.core.tables.headers import fold
+from portal.core.tables.problems import CellError, quoted
+
+T = TypeVar("T")
+
+MAX_AMOUNT = 10**9
+MAX_DECIMALS = 6
+
+_PLAIN = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
+
+
+def parse_number(text: str) -> Decimal:
+    """A cell of a number column, which the reader has already written plainly."""
+    if not _PLAIN.fullmatch(text):
+        raise CellError(f"{quoted(text)} is not a number.")
+    return Decimal(text.rstrip("0").rstrip(".") if "." in text else text)
+
+
+def parse_price(text: str) -> Decimal:
+    price = parse_number(text)
+    if not 0 < price < MAX_AMOUNT:
+        raise CellError(f"{quoted(text)} must be above 0 and below {MAX_AMOUNT:,}.")
+    if price != round(price, MAX_DECIMALS):
+        raise CellError(f"{quoted(text)} has more than {MAX_DECIMALS} decimals.")
+    return price
+
+
+def parse_quantity(text: str, minimum: int = 0) -> int:
+    quantity = parse_number(text)
+    if not minimum <= quantity <= MAX_AMOUNT or quantity != int(quantity):
+        raise CellError(f"{quoted(text)} must be a whole number from {minimum} to {MAX_AMOUNT:,}.")
+    return int(quantity)
+
+
+def one_of(words: Mapping[T, tuple[str, ...]]) -> Callable[[str], T]:
+    """A parser for keywords, given each value's spellings. Its refusal lists the first spelling of each."""
+    values = {fold(word): value for value, spellings in words.items() for word in spellings}
+    expected = ", ".join(spellings[0] for spellings in words.values())
+
+    def parse(text: str) -> T:
+        word = fold(text)
+        # Folding drops the sign, which would turn -1 into 1.
+        if word not in values or text.startswith("-"):
+            raise CellError(f"{quoted(text)} is not one of: {expected}.")
+        return values[word]
+
+    return parse
