@@ -26,7 +26,9 @@ class Engine:
     def apply(self, command: c.Command, now: int) -> list[Event]:
         """Applies one command at a time that never runs backwards, and returns what happened.
 
-        The answer to a member's command is its first event. If this raises, the state is not to be used again.
+        The answer to an order, amendment or cancellation is its first event, and a refusal is always the only one.
+        Timers fire on `Tick` alone: send one first whenever `next_timer` is due, or a lapsed order could trade.
+        If this raises, the state is not to be used again.
         """
         context = self.context
         context.now = max(context.now, now)

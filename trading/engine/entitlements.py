@@ -55,7 +55,8 @@ G = TypeVar("G", bound=Grant)
 def _in_force(grants: Iterable[G], listing: Listing) -> list[G]:
     """The grants that cover a listing, the one that prevails last: by name before by segment, then the latest."""
     covering = [g for g in grants if listing.symbol in g.instruments or g.segment == listing.segment]
-    return sorted(covering, key=lambda g: (listing.symbol in g.instruments, g.changed))
+    # The id settles a tie, so that nothing depends on the order in which a snapshot lists the grants.
+    return sorted(covering, key=lambda g: (listing.symbol in g.instruments, g.changed, g.id))
 
 
 class Entitlements(Struct):

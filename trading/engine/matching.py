@@ -33,8 +33,9 @@ def can_trade(market: Market, incoming: Order, quantity: int) -> bool:
     for level in _queues(opposite):
         if _price(market, incoming, opposite, level) is None:
             break
-        own = level.by_firm.get(incoming.firm, {}).values() if incoming.terms.prevent_self_match else ()
-        quantity -= level.quantity - sum(resting.remaining for resting in own if _is_self_match(incoming, resting))
+        quantity -= level.quantity
+        if incoming.terms.prevent_self_match and (own := level.by_firm.get(incoming.firm)):
+            quantity += sum(resting.remaining for resting in own.values() if _is_self_match(incoming, resting))
         if quantity <= 0:
             return True
     return False

@@ -104,6 +104,7 @@ def _amended_terms(market: Market, order: Order, amendment: Amendment) -> Terms 
             return market.refuse(Code.AMENDMENT_NOT_ALLOWED, f"The {name} of an order cannot be changed.")
     order_type = amendment.type or (old.type if amendment.price is None else OrderType.LIMIT)
     validity = amendment.validity or old.validity
+    kept_time = old.expire_time if validity is Validity.GTT else None
     new = replace(
         old,
         quantity=old.quantity if amendment.quantity is None else amendment.quantity,
@@ -111,7 +112,7 @@ def _amended_terms(market: Market, order: Order, amendment: Amendment) -> Terms 
         price=amendment.price or (old.price if order_type is OrderType.LIMIT else None),
         validity=validity,
         expire_date=amendment.expire_date or (old.expire_date if validity is Validity.GTD else None),
-        expire_time=amendment.expire_time or (old.expire_time if validity is Validity.GTT else None),
+        expire_time=kept_time if amendment.expire_time is None else amendment.expire_time,
     )
     if new.quantity <= order.filled:
         detail = f"{order.filled} have traded already, so the new total must be more than that."

@@ -7,7 +7,6 @@ from itertools import islice
 from trading.engine.book import PUBLISHED_LEVELS
 from trading.engine.events import Slice, SourceBook
 from trading.engine.market import Market
-from trading.engine.reference import Levels
 from trading.engine.vocabulary import OPPOSITE, SIGN, Phase, ReferenceStatus, Side
 
 VBBO_STEP = 100  # 0.0001
@@ -59,13 +58,13 @@ class ConsolidatedBook:
             taken.append(Slice(taken[-1].market, taken[-1].price, quantity, assumed=True))
         return taken
 
-    def sources(self) -> tuple[SourceBook, ...]:
-        """Each market's book, ours as published."""
-        own = SourceBook(None, self._published(Side.BUY), self._published(Side.SELL))
+    def sources(self, taker: Side, slices: list[Slice]) -> tuple[SourceBook, ...]:
+        """Each market's book: ours as published, and below that only what went into these slices."""
+        levels = {side: tuple(islice(self._own(side), PUBLISHED_LEVELS)) for side in Side}
+        used = [(part.price, part.quantity) for part in slices if part.market is None and not part.assumed]
+        levels[OPPOSITE[taker]] += tuple(used[PUBLISHED_LEVELS:])
+        own = SourceBook(None, levels[Side.BUY], levels[Side.SELL])
         return (own, *(SourceBook(book.market, book.bids, book.asks, book.simulated) for book in self.references))
-
-    def _published(self, side: Side) -> Levels:
-        return tuple(islice(self._own(side), PUBLISHED_LEVELS))
 
     def _own(self, side: Side) -> Iterator[tuple[int, int]]:
         return ((price, level.quantity) for price, level in self.market.sides[side].levels())

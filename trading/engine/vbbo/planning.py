@@ -45,11 +45,13 @@ def plan(market: Market, firm: str, terms: Terms, quantity: int) -> VbboExecutio
 def _price(market: Market, book: ConsolidatedBook, firm: str, terms: Terms, wanted: int) -> VbboExecution | Refusal:
     side, lot = terms.side, market.listing.lot
     shares = allocation.allocate(market, firm, terms, wanted)
-    quantity = sum(share.quantity for share in shares) // lot * lot
-    if not quantity:
+    if not shares:
         who = f"{terms.provider} is not" if terms.provider else "No liquidity provider is"
         return market.refuse(Code.NO_PROVIDER, f"{who} quoting {market.symbol} and committed to this order.")
 
+    quantity = sum(share.quantity for share in shares) // lot * lot
+    if not quantity:
+        return market.refuse(Code.LIMIT_NOT_REACHED, f"The providers' maximum is less than the lot of {lot}.")
     if terms.price is not None:
         quantity = quantity_within_limit(side, book.slices(side, quantity), terms.price) // lot * lot
         if not quantity:
@@ -71,7 +73,8 @@ def _price(market: Market, book: ConsolidatedBook, firm: str, terms: Terms, want
     if ahead is not None and (ahead - price) * SIGN[side] > 0:
         detail = f"A {side} order at {format_price(ahead)} is limited better than the VBBO of {format_price(price)}."
         return market.refuse(Code.BETTER_ORDER_IN_BOOK, detail)
-    return VbboExecution(quantity, price, tuple(slices), tuple(allocation.cut(shares, quantity)), book.sources())
+    sources = book.sources(side, slices)
+    return VbboExecution(quantity, price, tuple(slices), tuple(allocation.cut(shares, quantity)), sources)
 
 
 def _is_set_by_our_book(market: Market, book: ConsolidatedBook, side: Side, price: int) -> bool:

@@ -1,0 +1,14 @@
+import re
+from pathlib import Path
+
+from trading.engine.models import MODELS
+from trading.engine.refusals import Code, unknown_instrument
+
+MARKET_RULES = Path(__file__).resolve().parents[3] / "docs" / "market-rules.md"
+
+
+def test_every_code_has_a_rule_and_the_docs_give_the_same_one():
+    rules = {**MODELS["equiduct"].rules, Code.UNKNOWN_INSTRUMENT: unknown_instrument("ABC").rule}
+    documented = re.findall(r"^\| `(\w+)` \| (Equiduct .*?) \|", MARKET_RULES.read_text("utf-8"), re.MULTILINE)
+    assert set(rules) == set(Code)
+    assert dict(documented) == rules

@@ -1,0 +1,159 @@
+"""An engine with one instrument, driven in a trader's words.
+
+Events come back as short lines: `"book 100 @ 10.00 b1/a1"` is a book trade in which b1 buys from a1.
+An order's firm is the letters of its client order id in capitals, so `bank2` belongs to BANK.
+"""
+
+from datetime import date
+from decimal import Decimal
+from itertools import count
+
+from msgspec import convert, msgpack
+from msgspec.structs import replace
+
+from trading.engine import commands as c
+from trading.engine import events as e
+from trading.engine import state, views
+from trading.engine.engine import Engine
+from trading.engine.entitlements import Licence, Member, Notification
+from trading.engine.listing import Listing
+from trading.engine.prices import flat_ladder, format_price
+from trading.engine.terms import Terms
+from trading.engine.vocabulary import ReferenceStatus
+
+TODAY = date(2026, 3, 2)
+SECOND = 1_000_000
+START = 1_772_442_000 * SECOND
+FIRMS = ("A", "B", "C", "D", "BANK", "MM", "LP", "LPA", "LPB", "LPC")
+NO_SELF_MATCH = {"capacity": "principal", "prevent_self_match": True}
+
+
+def px(text):
+    return None if text is None else int(Decimal(text) * 1_000_000)
+
+
+def restarted(engine):
+    """The engine that a snapshot of this one gives."""
+    return state.restore(msgpack.decode(msgpack.encode(state.capture(engine)), type=state.EngineState))
+
+
+def line(event):
+    match event:
+        case e.Traded(kind=kind, quantity=quantity, price=price, buyer=buyer, seller=seller):
+            names = "/".join(party.client_order_id or party.firm for party in (buyer, seller))
+            return f"{kind} {quantity} @ {format_price(price)} {names}"
+        case e.Priced():
+            return f"priced {event.quantity} @ {format_price(event.vbbo)}"
+        case e.Rejected():
+            return f"{event.refusal.code}: {event.refusal.rule}"
+        case e.Cancelled():
+            return f"cancelled {event.client_order_id} {event.reason}"
+        case e.Quoted():
+            sides = ((event.bid, event.bid_quantity), (event.ask, event.ask_quantity))
+            return f"quote {event.firm} " + " / ".join(f"{q} @ {format_price(p)}" if p else "-" for p, q in sides)
+        case e.PhaseChanged():
+            return f"phase {event.phase}"
+    return f"{event.__struct_config__.tag} {event.client_order_id}"
+
+
+def trades(lines):
+    return [text for text in lines if text.startswith(("book ", "vbbo ", "sweep "))]
+
+
+def firm_of(client_order_id):
+    return client_order_id.rstrip("0123456789").upper()
+
+
+class Venue:
+    def __init__(self, **listing):
+        self.engine, self.now, self.events = Engine(), START, []
+        self._changes = count(1)
+        self.listing = Listing("ABC", flat_ladder(px("0.01")), segment="shares")
+        self.send(c.StartDay(TODAY))
+        self.relist(**listing)
+        for firm in FIRMS:
+            self.member(firm)
+
+    def send(self, command):
+        """The command's events as lines. `events` keeps them whole."""
+        self.events = self.engine.apply(command, self.now)
+        return [line(event) for event in self.events]
+
+    def restart(self):
+        self.engine = restarted(self.engine)
+
+    @property
+    def market(self):
+        return self.engine.markets["ABC"]
+
+    @property
+    def priced(self):
+        (found,) = (event for event in self.events if isinstance(event, e.Priced))
+        return found
+
+    def book(self):
+        """The published bids and asks."""
+        depth = views.depth(self.market)
+        return tuple([f"{q} @ {format_price(p)}" for p, q, _ in side] for side in (depth.bids, depth.asks))
+
+    def relist(self, **changes):
+        self.listing = replace(self.listing, **changes)
+        return self.send(c.SetListing(self.listing))
+
+    def member(self, firm, **settings):
+        return self.send(c.SetMember(convert({"firm": firm, **settings}, Member)))
+
+    def licence(self, firm, **settings):
+        fields = {"id": firm, "firm": firm, "instruments": ["ABC"], "changed": next(self._changes), **settings}
+        return self.send(c.SetLicence(convert(fields, Licence)))
+
+    def notify(self, provider, max_quantity, firm="BANK", **settings):
+        fields = {"id": f"{provider}-{firm}", "instruments": ["ABC"], "changed": next(self._changes), **settings}
+        fields |= {"firm": firm, "provider": provider, "max_quantity": max_quantity}
+        return self.send(c.SetNotification(convert(fields, Notification)))
+
+    def provider(self, firm, max_quantity=None, **licence):
+        """A liquidity provider with a quote far from the market and, given a maximum, a commitment to BANK."""
+        self.licence(firm, liquidity_provider=True, **licence)
+        self.quote(firm, 5000, "9.50", 5000, "10.50")
+        if max_quantity:
+            self.notify(firm, max_quantity)
+
+    def reference(self, market, bids=(), asks=(), status="continuous", **fields):
+        bids, asks = (tuple((px(price), quantity) for price, quantity in side) for side in (bids, asks))
+        return self.send(c.SetReferenceBook("ABC", market, bids, asks, ReferenceStatus(status), **fields))
+
+    def order(self, side, client_order_id, quantity, price=None, firm=None, **fields):
+        fields |= {"side": side, "quantity": quantity, "type": "limit" if price else "market", "price": px(price)}
+        terms = convert(fields, Terms)
+        assert not terms.contradictions()
+        return self.send(c.EnterOrder("ABC", firm or firm_of(client_order_id), client_order_id, terms))
+
+    def buy(self, *args, **fields):
+        return self.order("buy", *args, **fields)
+
+    def sell(self, *args, **fields):
+        return self.order("sell", *args, **fields)
+
+    def amend(self, client_order_id, price=None, firm=None, **fields):
+        amendment = convert({"price": px(price), **fields}, c.Amendment)
+        return self.send(c.AmendOrder("ABC", firm or firm_of(client_order_id), client_order_id, amendment))
+
+    def cancel(self, client_order_id, firm=None):
+        return self.send(c.CancelOrder("ABC", firm or firm_of(client_order_id), client_order_id))
+
+    def quote(self, firm, bid_quantity, bid, ask_quantity, ask, refill_ticks=1):
+        return self.send(c.EnterQuote("ABC", firm, px(bid), bid_quantity, px(ask), ask_quantity, refill_ticks))
+
+
+def vbbo_venue(max_quantity=1000, **listing):
+    """LP is committed to BANK, unless the maximum is None. Together the reference markets show:
+
+    bids 100 @ 9.99, 300 @ 9.98, 500 @ 9.97 and asks 100 @ 10.01, 100 @ 10.02, 400 @ 10.03.
+    """
+    venue = Venue(home_market="XETR", reference_markets=("CEUX",), **listing)
+    if max_quantity:
+        venue.provider("LP", max_quantity)
+    venue.reference("XETR", [("9.98", 300), ("9.97", 500)], [("10.01", 100), ("10.03", 400)])
+    venue.reference("CEUX", [("9.99", 100)], [("10.02", 100)])
+    return venue

@@ -1,0 +1,77 @@
+"""A step's events as JSON lines. Members' programs read these names, so they are only ever added to."""
+
+import json
+from collections.abc import Callable
+from typing import Any
+
+from trading.engine import events as e
+from trading.engine.prices import format_price
+from trading.scenarios.step import Outcome, Step
+
+Fields = dict[str, object]
+
+
+def lines(step: Step, outcome: Outcome) -> list[str]:
+    found = [
+        _line(step, event.__struct_config__.tag, event.instrument, fields(event))
+        for event in outcome.events
+        if (fields := _FIELDS[type(event)]) is not None
+    ]
+    if step.kind.prints_depth:
+        depth = outcome.depth
+        book: Fields = {"phase": depth.phase, "bids": _levels(depth.bids), "asks": _levels(depth.asks)}
+        found.append(_line(step, "depth", step.instrument, book))
+    return found
+
+
+def _line(step: Step, event: object, instrument: str, fields: Fields) -> str:
+    return json.dumps({"step": step.line, "event": event, "instrument": instrument, **fields})
+
+
+def _levels(levels: list[tuple[int, int, int]]) -> list[tuple[str, int, int]]:
+    return [(format_price(price), quantity, orders) for price, quantity, orders in levels]
+
+
+def _order(event: e.OrderEvent) -> Fields:
+    return {"firm": event.firm, "client_order_id": event.client_order_id}
+
+
+def _rejected(event: e.Rejected) -> Fields:
+    return {"code": event.refusal.code, "rule": event.refusal.rule, "detail": event.refusal.detail}
+
+
+def _trade(event: e.Traded) -> Fields:
+    return {
+        "price": format_price(event.price),
+        "quantity": event.quantity,
+        "kind": event.kind,
+        "buyer": event.buyer.firm,
+        "seller": event.seller.firm,
+        "buy_order": event.buyer.client_order_id,
+        "sell_order": event.seller.client_order_id,
+    }
+
+
+def _quote(event: e.Quoted) -> Fields:
+    return {
+        "firm": event.firm,
+        "bid": None if event.bid is None else format_price(event.bid),
+        "bid_quantity": event.bid_quantity,
+        "ask": None if event.ask is None else format_price(event.ask),
+        "ask_quantity": event.ask_quantity,
+    }
+
+
+# None for an event that is not printed.
+_FIELDS: dict[type[e.Event], Callable[[Any], Fields] | None] = {
+    e.Accepted: _order,
+    e.Resent: _order,
+    e.Amended: _order,
+    e.Cancelled: _order,
+    e.Expired: _order,
+    e.Rejected: _rejected,
+    e.Traded: _trade,
+    e.Quoted: _quote,
+    e.PhaseChanged: lambda event: {"phase": event.phase},
+    e.Priced: None,
+}

@@ -1,0 +1,28 @@
+"""Runs steps through a fresh engine."""
+
+from collections.abc import Iterable, Iterator
+
+from trading.engine import views
+from trading.engine.commands import SetListing
+from trading.engine.engine import Engine
+from trading.engine.events import PhaseChanged
+from trading.engine.vocabulary import Phase
+from trading.scenarios.stage import START, microseconds, opening_commands
+from trading.scenarios.step import Outcome, Step
+
+_NO_BOOK = views.Depth(Phase.CLOSED, [], [])
+
+
+def run(steps: Iterable[Step]) -> Iterator[tuple[Step, Outcome]]:
+    engine = Engine()
+    for command in opening_commands():
+        engine.apply(command, microseconds(START))
+    for step in steps:
+        events = [
+            event
+            for command in step.commands
+            for event in engine.apply(command, step.now)
+            # The phase that an instrument starts in is not a change.
+            if not (isinstance(command, SetListing) and isinstance(event, PhaseChanged))
+        ]
+        yield step, Outcome(events, views.depth(engine.markets[step.instrument]) if step.instrument else _NO_BOOK)

@@ -1,0 +1,156 @@
+"""What the steps so far have set up, and the commands that each further step comes to.
+
+All of this happens before the engine runs, so that a fault in the last line stops the first.
+"""
+
+from datetime import UTC, date, datetime, timedelta
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from msgspec.structs import replace
+
+from trading.engine import commands as c
+from trading.engine.entitlements import Licence, Member, Notification
+from trading.engine.listing import Listing
+from trading.engine.prices import flat_ladder, rts11_ladder
+from trading.engine.terms import Terms
+from trading.engine.vocabulary import Side
+from trading.scenarios.faults import Malformed
+from trading.scenarios.values import Values
+
+BERLIN = ZoneInfo("Europe/Berlin")
+START = datetime(2026, 3, 2, 10, tzinfo=BERLIN)
+SEED = 1
+
+Commands = list[c.Command]
+
+
+def microseconds(time: datetime) -> int:
+    return (time - datetime(1970, 1, 1, tzinfo=UTC)) // timedelta(microseconds=1)
+
+
+def opening_commands() -> Commands:
+    return [c.SetSeed(SEED), c.StartDay(_berlin_day(START))]
+
+
+def _berlin_day(time: datetime) -> date:
+    return time.astimezone(BERLIN).date()
+
+
+class Stage:
+    """Each method that is named after a step takes that step's instrument and fields."""
+
+    def __init__(self) -> None:
+        self.now = START
+        # In the order of their declaration.
+        self.symbols: dict[str, None] = {}
+        self._members: dict[str, Member] = {}
+        self._licences: dict[tuple[str, str], Licence] = {}
+        self._notifications: dict[tuple[str, str, str], Notification] = {}
+        self._changes = 0
+
+    def admit(self, firm: str) -> Commands:
+        return [] if firm in self._members else self._set_member(Member(firm))
+
+    def instrument(self, _: str, values: Values) -> Commands:
+        symbol = values["symbol"]
+        if symbol in self.symbols:
+            raise Malformed(f"{symbol} is declared already.", "symbol")
+        if ("tick" in values) == ("liquidity_band" in values):
+            raise Malformed("An instrument needs either tick or liquidity_band.", "tick")
+        self.symbols[symbol] = None
+        ladder = flat_ladder(values["tick"]) if "tick" in values else rts11_ladder(values["liquidity_band"])
+        settings = _without(values, "tick", "liquidity_band", "last_price", "phase", "opening_session")
+        return [c.SetListing(Listing(ladder=ladder, starting_price=values.get("last_price"), **settings))]
+
+    def market_maker(self, symbol: str, values: Values) -> Commands:
+        earlier = self._licences.get((symbol, values["firm"]))
+        defaults: Values = {
+            "no_promise_sides": tuple(Side),
+            "price_improvement": earlier.price_improvement if earlier else 0,
+        }
+        return self._set_licence(symbol, Licence(**self._grant(symbol, earlier), **defaults | values))
+
+    def price_improvement(self, symbol: str, values: Values) -> Commands:
+        licence = self._licences.get((symbol, values["firm"]))
+        if licence is None:
+            raise Malformed(f"No earlier market_maker step names {values['firm']} in {symbol}.", "firm")
+        return self._set_licence(symbol, replace(licence, price_improvement=values["amount"]))
+
+    def vbbo_notification(self, symbol: str, values: Values) -> Commands:
+        key = (symbol, values["provider"], values["firm"])
+        earlier = self._notifications.get(key)
+        if earlier is not None:
+            values = {"max_quantity": earlier.max_quantity} | values
+        elif "max_quantity" not in values:
+            raise Malformed("Is required.", "max_quantity")
+        notification = self._notifications[key] = Notification(**self._grant(symbol, earlier), **values)
+        if notification.min_quantity > notification.max_quantity:
+            raise Malformed("Must not exceed max_quantity.", "min_quantity")
+        return [c.SetNotification(notification)]
+
+    def priority(self, symbol: str, values: Values) -> Commands:
+        member = self._members[values["firm"]]
+        priorities = member.instrument_priorities | {symbol: values["providers"]}
+        return self._set_member(replace(member, instrument_priorities=priorities))
+
+    def firm(self, _: str, values: Values) -> Commands:
+        return self._set_member(replace(self._members[values["firm"]], **values))
+
+    def reference_book(self, symbol: str, values: Values) -> Commands:
+        return [c.SetReferenceBook(symbol, **values)]
+
+    def reference_trade(self, symbol: str, values: Values) -> Commands:
+        return [c.ReportReferenceTrade(symbol, **values)]
+
+    def order(self, symbol: str, values: Values) -> Commands:
+        terms = Terms(**_order_fields(values))
+        for field, message in terms.contradictions().items():
+            raise Malformed(message, field)
+        return [c.EnterOrder(symbol, values["firm"], values["client_order_id"], terms)]
+
+    def amend(self, symbol: str, values: Values) -> Commands:
+        changes = _order_fields(values)
+        if not changes:
+            raise Malformed("An amendment needs a field to change, such as quantity or price.")
+        return [c.AmendOrder(symbol, values["firm"], values["client_order_id"], c.Amendment(**changes))]
+
+    def cancel(self, symbol: str, values: Values) -> Commands:
+        return [c.CancelOrder(symbol, values["firm"], values["client_order_id"])]
+
+    def quote(self, symbol: str, values: Values) -> Commands:
+        return [c.EnterQuote(symbol, **values)]
+
+    def clock(self, _: str, values: Values) -> Commands:
+        before, self.now = self.now, values["at"]
+        if microseconds(self.now) < microseconds(before):
+            raise Malformed(f"The clock stands at {before.isoformat()} and cannot go backwards.", "at")
+        day = _berlin_day(self.now)
+        return [c.Tick(), c.StartDay(day)] if day > _berlin_day(before) else [c.Tick()]
+
+    def nothing(self, _: str, values: Values) -> Commands:
+        return []
+
+    def _grant(self, symbol: str, earlier: Licence | Notification | None) -> dict[str, Any]:
+        self._changes += 1
+        grant_id = earlier.id if earlier else str(self._changes)
+        return {"id": grant_id, "instruments": frozenset({symbol}), "changed": self._changes}
+
+    def _set_member(self, member: Member) -> Commands:
+        self._members[member.firm] = member
+        return [c.SetMember(member)]
+
+    def _set_licence(self, symbol: str, licence: Licence) -> Commands:
+        self._licences[symbol, licence.firm] = licence
+        return [c.SetLicence(licence)]
+
+
+def _without(values: Values, *names: str) -> Values:
+    return {name: value for name, value in values.items() if name not in names}
+
+
+def _order_fields(values: Values) -> Values:
+    fields = _without(values, "firm", "client_order_id")
+    if "expire_time" in fields:
+        fields["expire_time"] = microseconds(fields["expire_time"])
+    return fields

@@ -1,0 +1,128 @@
+"""A readable account of each step, with the book whenever it has changed."""
+
+from collections.abc import Callable
+from itertools import zip_longest
+from typing import Any
+
+from trading.engine import events as e
+from trading.engine.prices import format_price
+from trading.engine.views import Depth
+from trading.engine.vocabulary import CancelReason, TradeKind
+from trading.scenarios.source import Number
+from trading.scenarios.step import Outcome, Step
+
+_INDENT = " " * 6
+_TRADES = {TradeKind.BOOK: "Trade", TradeKind.VBBO: "VBBO trade", TradeKind.SWEEP: "Sweep trade"}
+_REASONS = {
+    CancelReason.MEMBER: "at the firm's request",
+    CancelReason.NOT_FILLED_AT_ONCE: "as far as it did not trade at once",
+    CancelReason.SELF_MATCH: "to prevent a self-match",
+}
+
+
+class Account:
+    def __init__(self) -> None:
+        self._last_book: dict[str, Depth] = {}
+
+    def lines(self, step: Step, outcome: Outcome) -> list[str]:
+        body = [f"Note: {step.note}"] if step.note else []
+        body += [_SENTENCES[type(event)](event) for event in outcome.events]
+        depth = outcome.depth
+        if step.kind.prints_depth or depth != self._last_book.get(step.instrument, depth):
+            body += _book(step.instrument, depth)
+        self._last_book[step.instrument] = depth
+        return [f"{step.line:>4}  {_title(step)}", *(_INDENT + line for line in body), ""]
+
+
+def summary(steps: list[Step], failed: int) -> str:
+    checked = sum(1 for step in steps if step.expect is not None)
+    return f"Steps: {len(steps)}. With expectations: {checked}. Failed: {failed}."
+
+
+def _title(step: Step) -> str:
+    written = {key: _plain(value) for key, value in step.written.items()}
+    others = [f"{_words(key)} {value}" for key, value in written.items() if f"{{{key}}}" not in step.kind.title]
+    title = step.kind.title.format(instrument=step.instrument, **written)
+    return f"{title} ({'; '.join(others)})" if others else title
+
+
+def _plain(value: object) -> str:
+    match value:
+        case Number(text):
+            return text
+        case bool():
+            return "yes" if value else "no"
+        case [price, Number() as quantity]:
+            return f"{_plain(quantity)} at {_plain(price)}"
+        case list():
+            return ", ".join(map(_plain, value)) or "none"
+        case _:
+            return str(value)
+
+
+def _words(name: str) -> str:
+    return name.replace("_", " ")
+
+
+def _book(symbol: str, depth: Depth) -> list[str]:
+    heading = f"Book of {symbol}, {_words(depth.phase)}:"
+    prices = [price for price, _, _ in depth.bids + depth.asks]
+    if not prices:
+        return [f"{heading} empty."]
+    decimals = max(len(format_price(price).partition(".")[2]) for price in prices)
+    bids = [(str(orders), str(quantity), format_price(price, decimals)) for price, quantity, orders in depth.bids]
+    asks = [(format_price(price, decimals), str(quantity), str(orders)) for price, quantity, orders in depth.asks]
+    rows: list[tuple[str, ...]] = [("Orders", "Quantity", "Bid", "|", "Ask", "Quantity", "Orders")]
+    rows += [(*bid, "|", *ask) for bid, ask in zip_longest(bids, asks, fillvalue=("", "", ""))]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return [heading, *(f"  {'  '.join(map(str.rjust, row, widths))}".rstrip() for row in rows)]
+
+
+def _order(event: e.OrderEvent) -> str:
+    return f"Order {event.client_order_id} of {event.firm}"
+
+
+def _cancelled(event: e.Cancelled) -> str:
+    return f"{_order(event)} is cancelled {_REASONS.get(event.reason, f'({_words(event.reason)})')}."
+
+
+def _party(party: e.Party) -> str:
+    return f"{party.firm} ({party.client_order_id})" if party.client_order_id else party.firm
+
+
+def _trade(event: e.Traded) -> str:
+    what = f"{event.quantity} at {format_price(event.price)}"
+    return f"{_TRADES[event.kind]}: {_party(event.buyer)} buys {what} from {_party(event.seller)}."
+
+
+def _slice(part: e.Slice) -> str:
+    source = "assumed" if part.assumed else f"on {part.market}" if part.market else "here"
+    return f"{part.quantity} at {format_price(part.price)} {source}"
+
+
+def _priced(event: e.Priced) -> str:
+    slices = ", ".join(map(_slice, event.slices))
+    return f"The VBBO to {event.side} {event.quantity} is {format_price(event.vbbo)}, from {slices}."
+
+
+def _quote(event: e.Quoted) -> str:
+    sides = [
+        f"{side} {quantity} at {format_price(price)}"
+        for side, price, quantity in (("buy", event.bid, event.bid_quantity), ("sell", event.ask, event.ask_quantity))
+        if price is not None
+    ]
+    return f"The quote of {event.firm} is {'now: ' + ', '.join(sides) if sides else 'gone'}."
+
+
+_SENTENCES: dict[type[e.Event], Callable[[Any], str]] = {
+    e.Accepted: lambda event: f"{_order(event)} is accepted.",
+    e.Resent: lambda event: f"{_order(event)} is known already; nothing changes.",
+    e.Amended: lambda event: f"{_order(event)} is amended.",
+    e.Cancelled: _cancelled,
+    e.Expired: lambda event: f"{_order(event)} expires.",
+    e.Rejected: lambda event: f"Refused with {event.refusal.code} ({event.refusal.rule}): {event.refusal.detail}",
+    e.Traded: _trade,
+    e.Priced: _priced,
+    e.Quoted: _quote,
+    e.PhaseChanged: lambda event: f"{event.instrument} enters the phase {_words(event.phase)}.",
+}
