@@ -1,0 +1,1 @@
+"""The wiring that makes one program of the apps."""

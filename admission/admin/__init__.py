@@ -1,0 +1,1 @@
+from admission.admin import firms, instruments, licences  # noqa: F401

@@ -1,0 +1,82 @@
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext_lazy as _
+
+from admission import lifecycles
+from admission.admin.base import AdmissionAdmin
+from admission.models import Instrument, ReferenceMarket, Segment, TickLadder
+from portal.core.amounts import AmountField, plain
+
+_MAX_STEPS = 100
+
+
+@admin.register(Segment)
+class SegmentAdmin(AdmissionAdmin):
+    list_display = ["name", "code", "model"]
+    search_fields = ["name", "code"]
+    fixed_fields = ["code"]
+
+
+class StepsField(forms.CharField):
+    widget = forms.Textarea
+
+    def prepare_value(self, value: Any) -> Any:
+        return "\n".join(" ".join(step) for step in value) if isinstance(value, list) else value
+
+    def has_changed(self, initial: Any, data: Any) -> bool:
+        return bool((self.prepare_value(initial) or "").split() != (data or "").split())
+
+    def clean(self, value: Any) -> list[list[str]]:
+        lines, number = (
+            [line.split() for line in super().clean(value).splitlines() if line.strip()],
+            AmountField().formfield(),
+        )
+        assert number is not None
+        if len(lines) > _MAX_STEPS or any(len(line) != 2 for line in lines):
+            raise ValidationError(
+                _("Write a price and a tick on each line, on %(n)d lines at most.") % {"n": _MAX_STEPS}
+            )
+        steps = [(number.clean(start), number.clean(tick)) for start, tick in lines]
+        starts = [start for start, _tick in steps]
+        if starts[0] != 0 or starts != sorted(set(starts)) or any(tick <= 0 for _start, tick in steps):
+            raise ValidationError(_("The prices must rise from 0, and each tick must be above 0."))
+        return [[plain(start, 0), plain(tick, 0)] for start, tick in steps]
+
+
+class TickLadderForm(forms.ModelForm):  # type: ignore[type-arg]
+    steps = StepsField(
+        label=_("Steps"), help_text=_("One a line: the price it starts at and its tick, as in “10 0.005”.")
+    )
+
+
+@admin.register(TickLadder)
+class TickLadderAdmin(AdmissionAdmin):
+    form = TickLadderForm
+    fields = ["name", "steps"]
+    search_fields = ["name"]
+
+
+class ReferenceMarketInline(admin.TabularInline):  # type: ignore[type-arg]
+    model = ReferenceMarket
+    extra = 1
+
+
+@admin.register(Instrument)
+class InstrumentAdmin(AdmissionAdmin):
+    lifecycle = lifecycles.INSTRUMENT
+    list_display = ["symbol", "name", "isin", "currency", "segment", "home_market", "status"]
+    list_filter = ["status", "segment", "kind"]
+    search_fields = ["symbol", "name", "isin"]
+    autocomplete_fields = ["tick_ladder"]
+    inlines = [ReferenceMarketInline]
+    readonly_fields = ["status"]
+    fixed_fields = ["symbol", "isin", "currency"]
+    fieldsets = [
+        (None, {"fields": ["symbol", "isin", "name", "kind", "currency", "segment", "primary", "status"]}),
+        (_("Book"), {"fields": ["liquidity_band", "tick_ladder", "lot", "starting_price"]}),
+        (_("Quotes"), {"fields": ["min_quote_quantity", "max_spread_percent"]}),
+        (_("VBBO"), {"fields": ["home_market", "reference_max_age_seconds", "fair_usage_max_value"]}),
+    ]

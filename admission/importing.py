@@ -1,0 +1,127 @@
+"""Stores the rows of an instrument file."""
+
+import re
+from dataclasses import dataclass, field
+from datetime import timedelta
+from typing import Any
+
+from django.db import transaction
+from django.utils import timezone
+
+from admission import outbox, services
+from admission.instrument_file import InstrumentRow
+from admission.models import Instrument, Segment, TickLadder
+from admission.validators import CODE_PATTERN
+from portal.core import audit
+from portal.core.amounts import plain
+from portal.core.models import AuditEntry
+from portal.core.tables import Problem
+
+DEFAULT_SEGMENT = ("REGULATED", "Regulated market")
+
+
+@dataclass
+class Outcome:
+    """Symbols by what happens to them, and the rows that conflict with what is stored."""
+
+    new: list[str] = field(default_factory=list)
+    changed: list[str] = field(default_factory=list)
+    unchanged: list[str] = field(default_factory=list)
+    errors: list[Problem] = field(default_factory=list)
+
+
+@transaction.atomic
+def import_instruments(
+    rows: list[InstrumentRow], *, segment: str | None, actor: audit.Actor, reason: str, skip_faulty: bool, store: bool
+) -> Outcome:
+    """Adds new symbols and updates known ones. What a row does not say stays as it is.
+
+    Nothing is stored if `store` is off, or if a row conflicts and `skip_faulty` is off.
+    """
+    outcome, known, lookups = Outcome(), Instrument.objects.in_bulk(), _Lookups(actor)
+    new, entries, now = [], [], timezone.now()
+    for index, row in enumerate(rows):
+        instrument = known.get(row.symbol)
+        if instrument is not None and instrument.isin != row.isin:
+            outcome.errors.append(Problem(row.row, "isin", f"{row.symbol} is listed already, as {instrument.isin}."))
+            continue
+        values = _values(row, lookups)
+        if name := row.segment or segment or (DEFAULT_SEGMENT[0] if instrument is None else None):
+            values["segment_id"] = lookups.segment(name)
+            if values["segment_id"] is None:
+                outcome.errors.append(Problem(row.row, "segment", f"There is no segment {name!r}. Add it first."))
+                continue
+        if instrument is None:
+            # The first row of an ISIN is its primary listing.
+            listed_at, partition = now + timedelta(microseconds=index), services.partition_for(row.symbol)
+            new.append(Instrument(symbol=row.symbol, isin=row.isin, listed_at=listed_at, partition=partition, **values))
+            entries.append(audit.entry(actor=actor, verb="enter", subject=new[-1], reason=reason))
+            outcome.new.append(row.symbol)
+        elif changes := {k: (getattr(instrument, k), v) for k, v in values.items() if getattr(instrument, k) != v}:
+            Instrument.objects.filter(pk=row.symbol).update(**{name: values[name] for name in changes})
+            entries.append(audit.entry(actor=actor, verb="change", subject=instrument, reason=reason, **changes))
+            outcome.changed.append(row.symbol)
+        else:
+            outcome.unchanged.append(row.symbol)
+
+    if not store or (outcome.errors and not skip_faulty):
+        transaction.set_rollback(True)
+        return outcome
+    Instrument.objects.bulk_create(new, batch_size=500)
+    AuditEntry.objects.bulk_create(entries, batch_size=500)
+    symbols = outcome.new + outcome.changed
+    for start in range(0, len(symbols), 500):
+        outbox.publish_instruments(Instrument.objects.filter(pk__in=symbols[start : start + 500]))
+    return outcome
+
+
+def _values(row: InstrumentRow, lookups: "_Lookups") -> dict[str, Any]:
+    status = {None: None, True: Instrument.Status.LISTED, False: Instrument.Status.INACTIVE}[row.active]
+    values: dict[str, Any] = {
+        "name": row.name,
+        "currency": row.currency,
+        "home_market": row.home_market,
+        "lot": row.lot,
+        "min_quote_quantity": row.min_quote_quantity,
+        "status": status,
+        "kind": row.kind,
+        "liquidity_band": row.liquidity_band,
+        "starting_price": row.last_price,
+    }
+    values = {name: value for name, value in values.items() if value is not None}
+    if row.ladder is not None or row.liquidity_band is not None:
+        values["tick_ladder_id"] = lookups.ladder(row)
+    return values
+
+
+class _Lookups:
+    """Finds the segments and ladders that rows name, and creates those that are missing."""
+
+    def __init__(self, actor: audit.Actor) -> None:
+        self.actor = actor
+        self.segments = {name.upper(): s.code for s in Segment.objects.all() for name in (s.name, s.code)}
+        self.ladders = {str(ladder.steps): ladder for ladder in TickLadder.objects.all()}
+
+    def segment(self, name: str) -> str | None:
+        """By code or by name. An unknown name is created if it can serve as a code."""
+        code = name.upper()
+        if code not in self.segments and re.fullmatch(CODE_PATTERN, code):
+            label = DEFAULT_SEGMENT[1] if code == DEFAULT_SEGMENT[0] else name
+            services.enter(Segment(code=code, name=label), actor=self.actor)
+            self.segments[code] = code
+        return self.segments.get(code)
+
+    def ladder(self, row: InstrumentRow) -> int | None:
+        """Instruments with the same steps share a ladder. A stored ladder is never changed by an import."""
+        if row.ladder is None:
+            return None
+        steps = [[plain(start, 0), plain(tick, 0)] for start, tick in row.ladder]
+        if str(steps) not in self.ladders:
+            name = base = row.ladder_name or (f"Tick {steps[0][1]}" if len(steps) == 1 else f"Ladder of {row.symbol}")
+            taken, copies = {ladder.name for ladder in self.ladders.values()}, 1
+            while name in taken:
+                copies += 1
+                name = f"{base} ({copies})"
+            self.ladders[str(steps)] = ladder = TickLadder(name=name, steps=steps)
+            services.enter(ladder, actor=self.actor)
+        return self.ladders[str(steps)].pk

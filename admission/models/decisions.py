@@ -1,0 +1,25 @@
+from django.db import models
+from django.utils import timezone
+
+
+class Decision(models.Model):
+    """The outbox: what admission has decided and one partition's engine has yet to take up.
+
+    A row commits with the decision itself, and the engine's writer deletes it in the transaction that journals it.
+    """
+
+    class Kind(models.TextChoices):
+        MEMBER = "member"
+        LISTING = "listing"
+        LICENCE = "licence"
+        NOTIFICATION = "notification"
+
+    partition = models.PositiveSmallIntegerField()
+    kind = models.CharField(max_length=20, choices=Kind)
+    content = models.JSONField()
+    created_at = models.DateTimeField(default=timezone.now)
+    # The engine raised on it. The row stays for `parkett verify` to report.
+    failed = models.BooleanField(default=False)
+
+    def __str__(self) -> str:
+        return f"{self.kind} decision {self.pk}"

@@ -1,0 +1,189 @@
+"""What may be traded, and with which parameters (Exchange Rules §§ 17–24)."""
+
+import re
+from decimal import Decimal
+
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from admission.validators import (
+    CODE_PATTERN,
+    MAX_QUANTITY,
+    validate_code,
+    validate_currency,
+    validate_isin,
+    validate_mic,
+)
+from portal.core.amounts import AmountField
+
+QUANTITY = [MinValueValidator(1), MaxValueValidator(MAX_QUANTITY)]
+_POSITIVE = [MinValueValidator(Decimal("0.000001"))]
+
+
+class Segment(models.Model):
+    class Model(models.TextChoices):
+        EQUIDUCT = "equiduct", "Equiduct"
+
+    code = models.CharField(_("code"), primary_key=True, max_length=20, validators=[validate_code])
+    name = models.CharField(_("name"), max_length=120)
+    model = models.CharField(_("market model"), max_length=20, choices=Model, default=Model.EQUIDUCT)
+
+    class Meta:
+        ordering = ["name"]
+        verbose_name = _("segment")
+        verbose_name_plural = _("segments")
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class TickLadder(models.Model):
+    """A ladder other than the six of Regulation (EU) 2017/588."""
+
+    name = models.CharField(_("name"), max_length=60, unique=True)
+    # [price from, tick] as decimal strings, rising from "0".
+    steps = models.JSONField(_("steps"))
+
+    class Meta:
+        ordering = ["name"]
+        verbose_name = _("tick ladder")
+        verbose_name_plural = _("tick ladders")
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class InstrumentQuerySet(models.QuerySet["Instrument"]):
+    def matching(self, text: str) -> "InstrumentQuerySet":
+        """Those whose name, symbol or ISIN contains the text."""
+        found = models.Q(name__icontains=text) | models.Q(symbol__icontains=text) | models.Q(isin__icontains=text)
+        return self.filter(found) if text else self.all()
+
+    def named(self, name: str) -> "Instrument | None":
+        """The listing with this symbol, else the primary listing of this ISIN."""
+        name = name.strip().upper()
+        if not re.fullmatch(CODE_PATTERN, name):
+            return None
+        listings = self.filter(isin=name).order_by("-primary", "listed_at", "symbol")
+        return next(iter(self.filter(symbol=name).order_by()), None) or listings.first()
+
+
+class Instrument(models.Model):
+    """One listing of a security."""
+
+    class Status(models.TextChoices):
+        LISTED = "listed", _("Listed")
+        INACTIVE = "inactive", _("Not traded")
+
+    class Kind(models.TextChoices):
+        SHARE = "share", _("Share")
+        ETF = "etf", _("ETF")
+        ETC = "etc", _("ETC")
+        ETN = "etn", _("ETN")
+        BOND = "bond", _("Bond")
+        OTHER = "other", _("Other")
+
+    symbol = models.CharField(
+        _("symbol"),
+        primary_key=True,
+        max_length=20,
+        validators=[validate_code],
+        help_text=_("Names the listing in the API and the journal, and never changes."),
+    )
+    isin = models.CharField(_("ISIN"), max_length=12, db_index=True, validators=[validate_isin])
+    name = models.CharField(_("name"), max_length=120)
+    kind = models.CharField(_("kind"), max_length=10, choices=Kind, default=Kind.SHARE)
+    currency = models.CharField(_("currency"), max_length=3, default="EUR", validators=[validate_currency])
+    segment = models.ForeignKey(Segment, models.PROTECT, related_name="instruments", verbose_name=_("segment"))
+    status = models.CharField(_("status"), max_length=20, choices=Status, default=Status.LISTED, editable=False)
+    primary = models.BooleanField(
+        _("primary listing"), default=False, help_text=_("Where no listing of an ISIN is marked, its first one is.")
+    )
+    listed_at = models.DateTimeField(_("listed"), default=timezone.now, editable=False)
+    partition = models.PositiveSmallIntegerField(_("partition"), default=0, editable=False)
+
+    liquidity_band = models.PositiveSmallIntegerField(
+        _("liquidity band"),
+        default=6,
+        choices=[(band, str(band)) for band in range(1, 7)],
+        help_text=_("Sets the ticks by Regulation (EU) 2017/588, unless a ladder is chosen."),
+    )
+    tick_ladder = models.ForeignKey(
+        TickLadder, models.PROTECT, null=True, blank=True, related_name="instruments", verbose_name=_("tick ladder")
+    )
+    lot = models.PositiveIntegerField(_("lot"), default=1, validators=QUANTITY, help_text="Equiduct § 4(4)")
+    starting_price = AmountField(
+        _("starting price"),
+        null=True,
+        blank=True,
+        validators=_POSITIVE,
+        help_text=_("Counts as the last price until the first trade."),
+    )
+    min_quote_quantity = models.PositiveIntegerField(
+        _("minimum quote quantity"), null=True, blank=True, validators=QUANTITY, help_text="Equiduct § 14(3)"
+    )
+    max_spread_percent = AmountField(
+        _("maximum spread in %"), null=True, blank=True, validators=_POSITIVE, help_text="Equiduct § 14(3)"
+    )
+    home_market = models.CharField(
+        _("home market"),
+        max_length=4,
+        blank=True,
+        validators=[validate_mic],
+        help_text=_("Its MIC. There is a VBBO only while this market trades continuously."),
+    )
+    reference_max_age_seconds = models.PositiveIntegerField(
+        _("seconds until a reference book is stale"), null=True, blank=True, default=60, validators=QUANTITY
+    )
+    fair_usage_max_value = AmountField(
+        _("largest order value with the liquidity promise"),
+        null=True,
+        blank=True,
+        validators=_POSITIVE,
+        help_text="Equiduct § 33",
+    )
+
+    objects = InstrumentQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["symbol"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["isin"],
+                condition=models.Q(primary=True),
+                name="one_primary_listing",
+                violation_error_message=_("Another listing of this ISIN is marked as the primary one."),
+            )
+        ]
+        verbose_name = _("instrument")
+        verbose_name_plural = _("instruments")
+
+    def __str__(self) -> str:
+        return f"{self.symbol} {self.name}"
+
+    def clean(self) -> None:
+        if self.min_quote_quantity and self.lot and self.min_quote_quantity % self.lot:
+            raise ValidationError({"min_quote_quantity": _("Must be a multiple of the lot.")})
+
+    def reference_mics(self) -> list[str]:
+        """All reference markets, the home market first."""
+        others = sorted(market.mic for market in self.reference_markets.all() if market.mic != self.home_market)
+        return [self.home_market, *others] if self.home_market else others
+
+
+class ReferenceMarket(models.Model):
+    """A market besides the home market whose book counts towards an instrument's VBBO (Equiduct § 29(2))."""
+
+    instrument = models.ForeignKey(Instrument, models.CASCADE, related_name="reference_markets")
+    mic = models.CharField(_("MIC"), max_length=4, validators=[validate_mic])
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["instrument", "mic"], name="one_row_per_reference_market")]
+        verbose_name = _("further reference market")
+        verbose_name_plural = _("further reference markets")
+
+    def __str__(self) -> str:
+        return self.mic

@@ -1,0 +1,12 @@
+from django.contrib import admin
+
+from marketdata.models import FeedActivity
+from portal.core.admin.base import ReadOnlyAdmin
+
+
+@admin.register(FeedActivity)
+class FeedActivityAdmin(ReadOnlyAdmin):
+    list_display = ["instrument", "market", "seen_at"]
+    list_select_related = ["instrument"]
+    search_fields = ["instrument__symbol", "market"]
+    ordering = ["seen_at"]

@@ -1,0 +1,1 @@
+"""The REST routes for public market data and for reference feeds."""

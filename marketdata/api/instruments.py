@@ -1,0 +1,157 @@
+"""The public routes."""
+
+from typing import Any
+
+from django.db.models import QuerySet
+from drf_spectacular.utils import extend_schema
+from rest_framework import generics, serializers
+from rest_framework.exceptions import NotFound
+from rest_framework.mixins import ListModelMixin
+from rest_framework.permissions import AllowAny
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from admission.models import Instrument
+from marketdata import public
+from portal.core.api.parsing import TextField, validated
+from portal.core.models import Venue
+from trading import cursors, instruments
+from trading.api.responses import OptionalText
+from trading.engine.prices import MAX_QUANTITY
+from trading.engine.views import VbboQuote
+from trading.runtime import gateway
+
+
+class InstrumentSerializer(serializers.Serializer[Instrument]):
+    symbol = serializers.CharField()
+    isin = serializers.CharField()
+    name = serializers.CharField()
+    kind = serializers.CharField()
+    currency = serializers.CharField()
+    segment = serializers.CharField(source="segment_id")
+    model = serializers.CharField(source="segment.model")
+    phase = serializers.SerializerMethodField()
+    last_price = serializers.SerializerMethodField()
+    tick_size = serializers.SerializerMethodField(help_text="At the last price.")
+    lot = serializers.IntegerField()
+    min_quote_quantity = serializers.IntegerField(allow_null=True)
+    home_market = OptionalText()
+    reference_markets = serializers.ListField(source="reference_mics", child=serializers.CharField())
+    simulated = serializers.SerializerMethodField(help_text="True in a demo venue, whose prices are not real.")
+
+    def get_phase(self, instrument: Instrument) -> str:
+        return instruments.state_of(instrument).phase
+
+    def get_last_price(self, instrument: Instrument) -> str | None:
+        price = instruments.state_of(instrument).last_price
+        return None if price is None else str(price)
+
+    def get_tick_size(self, instrument: Instrument) -> str:
+        return str(instruments.tick_size(instrument))
+
+    def get_simulated(self, instrument: Instrument) -> bool:
+        return bool(self.context["demo"])
+
+
+def _levels() -> serializers.ListField:
+    level = serializers.ListField(min_length=3, max_length=3)
+    return serializers.ListField(child=level, help_text="Up to ten [price, quantity, orders], best first.")
+
+
+class DepthSerializer(serializers.Serializer[Any]):
+    instrument = serializers.CharField()
+    sequence = serializers.IntegerField()
+    phase = serializers.CharField()
+    bids = _levels()
+    asks = _levels()
+
+
+class PrintSerializer(serializers.Serializer[Any]):
+    instrument = serializers.CharField()
+    sequence = serializers.IntegerField()
+    id = serializers.IntegerField()
+    time = serializers.CharField()
+    price = serializers.CharField()
+    quantity = serializers.IntegerField()
+    kind = serializers.CharField()
+    cursor = serializers.CharField(help_text="As `since`, it makes /ws/market/ go on after this print.")
+
+
+class VbboSerializer(serializers.Serializer[Any]):
+    instrument = serializers.CharField()
+    quantity = serializers.IntegerField()
+    bid = OptionalText(help_text="What a seller gets.")
+    ask = OptionalText(help_text="What a buyer pays.")
+    halted = OptionalText(help_text="Why there is no VBBO, if there is none.")
+    crossed = serializers.BooleanField()
+    simulated = serializers.BooleanField()
+
+
+class SearchSerializer(serializers.Serializer[Any]):
+    q = TextField(required=False, allow_blank=True, max_length=120, help_text="Part of a name, symbol or ISIN.")
+
+
+class QuantitySerializer(serializers.Serializer[Any]):
+    quantity = serializers.IntegerField(
+        required=False, min_value=1, max_value=MAX_QUANTITY, help_text="Default: a lot."
+    )
+
+
+class _Public(generics.GenericAPIView[Any]):
+    permission_classes = [AllowAny]
+    serializer_class = InstrumentSerializer
+    queryset = Instrument.objects.none()
+
+    def get_serializer_context(self) -> dict[str, Any]:
+        return {} if getattr(self, "swagger_fake_view", False) else {"demo": Venue.is_demo()}
+
+    def get_object(self) -> Instrument:
+        instrument = Instrument.objects.select_related("segment", "tick_ladder", "state").named(self.kwargs["name"])
+        if instrument is None:
+            raise NotFound("No instrument has this symbol or ISIN.")
+        return instrument
+
+
+class InstrumentList(ListModelMixin, _Public):
+    def filter_queryset(self, queryset: QuerySet[Any]) -> QuerySet[Any]:
+        search = validated(SearchSerializer, self.request.query_params.dict()).get("q", "")
+        return public.instruments(search).prefetch_related("reference_markets")
+
+    @extend_schema(parameters=[SearchSerializer], responses=InstrumentSerializer(many=True))
+    def get(self, request: Request) -> Response:
+        """All listings, by symbol."""
+        return self.list(request)
+
+
+class InstrumentDetail(_Public):
+    def get(self, request: Request, name: str) -> Response:
+        """One listing, by its symbol or as the primary listing of an ISIN."""
+        return Response(self.get_serializer(self.get_object()).data)
+
+
+class Depth(_Public):
+    @extend_schema(responses=DepthSerializer)
+    def get(self, request: Request, name: str) -> Response:
+        """The best ten levels a side (Exchange Rules § 38a)."""
+        return Response(public.depth(instruments.state_of(self.get_object())))
+
+
+class Prints(_Public):
+    @extend_schema(responses=PrintSerializer(many=True))
+    def get(self, request: Request, name: str) -> Response:
+        """The trades, newest first (Exchange Rules § 39a)."""
+        trades = self.paginate_queryset(self.get_object().trades.order_by("-sequence")) or []
+        prints = [
+            public.trade_print(trade) | {"cursor": cursors.encode({trade.partition: trade.id})} for trade in trades
+        ]
+        return self.get_paginated_response(prints)
+
+
+class Vbbo(_Public):
+    @extend_schema(parameters=[QuantitySerializer], responses=VbboSerializer)
+    def get(self, request: Request, name: str) -> Response:
+        """The average price of a quantity in the consolidated book (Equiduct § 30)."""
+        instrument = self.get_object()
+        quantity = validated(QuantitySerializer, request.query_params.dict()).get("quantity", instrument.lot)
+        (quote,) = gateway.vbbo_quotes([(instrument.partition, instrument.pk, quantity)])
+        return Response(public.vbbo(instrument.pk, quote or VbboQuote(quantity, halted="The listing is not in force.")))

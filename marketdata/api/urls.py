@@ -1,0 +1,13 @@
+from django.urls import path
+
+from marketdata.api import instruments, reference
+
+urlpatterns = [
+    path("instruments/", instruments.InstrumentList.as_view()),
+    path("instruments/<str:name>/", instruments.InstrumentDetail.as_view()),
+    path("instruments/<str:name>/depth/", instruments.Depth.as_view()),
+    path("instruments/<str:name>/trades/", instruments.Prints.as_view()),
+    path("instruments/<str:name>/vbbo/", instruments.Vbbo.as_view()),
+    path("reference/books/", reference.ReferenceBooks.as_view()),
+    path("reference/trades/", reference.ReferenceTrades.as_view()),
+]

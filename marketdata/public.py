@@ -1,0 +1,51 @@
+"""What the public is told, by route and by socket alike. Nothing here names a firm or an order."""
+
+from typing import Any
+
+from django.db.models import QuerySet
+
+from admission.models import Instrument
+from portal.core import clock
+from trading.engine.prices import format_price
+from trading.engine.views import VbboQuote
+from trading.models import MarketState, Trade
+
+
+def instruments(search: str) -> QuerySet[Instrument]:
+    return Instrument.objects.matching(search).select_related("segment", "tick_ladder", "state").order_by("symbol")
+
+
+def depth(state: MarketState) -> dict[str, Any]:
+    """Exchange Rules § 38a"""
+    return {
+        "instrument": state.instrument_id,
+        "sequence": state.sequence,
+        "phase": state.phase,
+        "bids": state.bids,
+        "asks": state.asks,
+    }
+
+
+def trade_print(trade: Trade) -> dict[str, Any]:
+    """Exchange Rules § 39a"""
+    return {
+        "instrument": trade.instrument_id,
+        "sequence": trade.sequence,
+        "id": trade.id,
+        "time": clock.rfc3339(trade.time),
+        "price": str(trade.price),
+        "quantity": trade.quantity,
+        "kind": trade.kind,
+    }
+
+
+def vbbo(symbol: str, quote: VbboQuote) -> dict[str, Any]:
+    return {
+        "instrument": symbol,
+        "quantity": quote.quantity,
+        "bid": None if quote.bid is None else format_price(quote.bid),
+        "ask": None if quote.ask is None else format_price(quote.ask),
+        "halted": quote.halted,
+        "crossed": quote.crossed,
+        "simulated": quote.simulated,
+    }

@@ -1,0 +1,29 @@
+"""The web process: sockets go to Channels, and HTTP to Django's WSGI handler, which is faster than its ASGI one."""
+
+import os
+from typing import Any
+
+from a2wsgi import WSGIMiddleware
+from channels.routing import ProtocolTypeRouter, URLRouter
+from django.core.wsgi import get_wsgi_application
+from django.urls import path, re_path
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
+_django: Any = get_wsgi_application()
+
+# These need the apps loaded.
+from marketdata.streams.consumer import MarketConsumer  # noqa: E402
+from portal.bodies import WholeBody  # noqa: E402
+
+HTTP_THREADS = 24
+
+
+async def _refuse(scope: Any, receive: Any, send: Any) -> None:
+    await send({"type": "websocket.close"})
+
+
+_sockets: list[Any] = [path("ws/market/", MarketConsumer.as_asgi()), re_path("", _refuse)]  # type: ignore[arg-type]
+
+application = ProtocolTypeRouter(
+    {"http": WholeBody(WSGIMiddleware(_django, workers=HTTP_THREADS)), "websocket": URLRouter(_sockets)}
+)

@@ -1,0 +1,20 @@
+"""The Celery application: `celery -A portal worker` and `celery -A portal beat`."""
+
+import os
+from typing import Any
+
+from celery import Celery, signals
+
+from trading.runtime.bootstep import EngineStep
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
+
+app = Celery("parkett")
+app.config_from_object("django.conf:settings", namespace="CELERY")
+app.autodiscover_tasks()
+app.steps["worker"].add(EngineStep)
+
+
+@signals.setup_logging.connect
+def keep_djangos_logging(**_: Any) -> None:
+    """With a receiver on this signal, Celery leaves the logging configuration alone."""

@@ -1,0 +1,1 @@
+from portal.core.admin import accounts, trail  # noqa: F401

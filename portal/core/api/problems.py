@@ -1,0 +1,92 @@
+"""Errors as RFC 9457 problem documents."""
+
+from collections.abc import Iterator
+from http import HTTPStatus
+from typing import Any
+
+from django.http import JsonResponse
+from rest_framework import exceptions, serializers, views
+from rest_framework.response import Response
+
+from portal.core.lifecycle import NotAllowed
+
+CONTENT_TYPE = "application/problem+json"
+
+
+class Problem(Exception):
+    """Raised by services and views alike. Pages show its `detail` and `rule`; the API sends all of it."""
+
+    def __init__(self, status: int, code: str, detail: str, **members: Any) -> None:
+        super().__init__(detail)
+        self.status, self.code, self.detail, self.members = status, code, detail, members
+
+    @property
+    def rule(self) -> str | None:
+        return self.members.get("rule")
+
+    @property
+    def explanation(self) -> str:
+        return f"{self.detail} ({self.rule})" if self.rule else self.detail
+
+    def document(self) -> dict[str, Any]:
+        title = HTTPStatus(self.status).phrase
+        head = {"type": "about:blank", "title": title, "status": self.status, "code": self.code, "detail": self.detail}
+        return head | self.members
+
+    def response(self) -> JsonResponse:
+        return JsonResponse(self.document(), status=self.status, content_type=CONTENT_TYPE)
+
+
+class ProblemSerializer(serializers.Serializer[Any]):
+    """Why a request failed. A refusal names its `rule`; a malformed request has `errors` by field."""
+
+    def get_fields(self) -> dict[str, serializers.Field[Any, Any, Any, Any]]:
+        return {
+            "type": serializers.CharField(),
+            "title": serializers.CharField(),
+            "status": serializers.IntegerField(),
+            "code": serializers.CharField(),
+            "detail": serializers.CharField(),
+            "rule": serializers.CharField(required=False),
+            "errors": serializers.DictField(child=serializers.ListField(child=serializers.CharField()), required=False),
+        }
+
+
+def malformed(errors: Any) -> Problem:
+    """The problem for a serializer's errors. Nested fields are named by their path, such as "0.bids.1"."""
+    by_field: dict[str, list[str]] = {}
+    for path, message in _flatten(errors, ()):
+        by_field.setdefault(".".join(path) or "non_field_errors", []).append(message)
+    name, messages = next(iter(by_field.items()))
+    detail = messages[0] if name == "non_field_errors" else f"{name}: {messages[0]}"
+    return Problem(400, "malformed", detail, errors=by_field)
+
+
+def handle_exception(error: Exception, context: dict[str, Any]) -> Response | None:
+    headers = {}
+    if isinstance(error, Problem):
+        problem = error
+    elif isinstance(error, NotAllowed):
+        problem = Problem(422, "not_allowed", str(error))
+    elif isinstance(error, exceptions.ValidationError):
+        problem = malformed(error.detail)
+    elif response := views.exception_handler(error, context):
+        detail = response.data["detail"]
+        code = "malformed" if response.status_code == 400 else detail.code
+        problem, headers = Problem(response.status_code, code, str(detail)), dict(response.headers)
+    else:
+        return None
+    if problem.status == 503:
+        headers["Retry-After"] = "1"
+    return Response(problem.document(), problem.status, headers=headers, content_type=CONTENT_TYPE)
+
+
+def _flatten(errors: Any, path: tuple[str, ...]) -> Iterator[tuple[tuple[str, ...], str]]:
+    if isinstance(errors, dict):
+        for name, inner in errors.items():
+            yield from _flatten(inner, path if name == "non_field_errors" else (*path, str(name)))
+    elif isinstance(errors, list):
+        for index, inner in enumerate(errors):
+            yield from _flatten(inner, path if isinstance(inner, str) else (*path, str(index)))
+    else:
+        yield path, str(errors)

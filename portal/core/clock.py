@@ -1,0 +1,30 @@
+"""Times as the engine counts them: whole microseconds since 1970."""
+
+import time
+from datetime import UTC, date, datetime, timedelta
+
+from django.utils import timezone
+
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_MICROSECOND = timedelta(microseconds=1)
+
+
+def now() -> int:
+    return time.time_ns() // 1000
+
+
+def to_datetime(microseconds: int) -> datetime:
+    return _EPOCH + microseconds * _MICROSECOND
+
+
+def from_datetime(moment: datetime) -> int:
+    return (moment - _EPOCH) // _MICROSECOND
+
+
+def exchange_day(microseconds: int) -> date:
+    """The Europe/Berlin date."""
+    return to_datetime(microseconds).astimezone(timezone.get_default_timezone()).date()
+
+
+def rfc3339(moment: datetime) -> str:
+    return moment.astimezone(UTC).isoformat(timespec="microseconds").replace("+00:00", "Z")

@@ -1,0 +1,83 @@
+"""Database chores that Django leaves to the application."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from django.conf import settings
+from django.core.management import CommandError, call_command
+from django.db import OperationalError, connection, transaction
+from django.db.migrations.executor import MigrationExecutor
+from filelock import FileLock
+
+_SETUP_LOCK = 0x7061726B
+
+
+def exists() -> bool:
+    """Whether a venue has been set up. Creates nothing."""
+    if connection.vendor == "sqlite" and not settings.DATA_DIR.joinpath("parkett.sqlite3").exists():
+        return False
+    _connect()
+    return "django_migrations" in connection.introspection.table_names()
+
+
+def require_venue() -> None:
+    """Stops a command unless there is a venue whose tables this release can read."""
+    if not exists():
+        place = settings.DATA_DIR if connection.vendor == "sqlite" else "the database"
+        raise CommandError(f"There is no venue in {place}. Start one with `parkett serve`, or pass --data-dir.")
+    if _is_behind():
+        raise CommandError("The venue's database is from an earlier release. Run `parkett migrate` first.")
+
+
+def migrate() -> None:
+    with setting_up():
+        if _is_behind():
+            call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
+
+
+@contextmanager
+def setting_up() -> Iterator[None]:
+    """Lets one process at a time set the venue up, when several start together."""
+    if connection.vendor == "sqlite":
+        with FileLock(settings.DATA_DIR / "setup.lock"):
+            _connect()
+            yield
+        return
+    _connect()
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_advisory_lock(%s)", [_SETUP_LOCK])
+        try:
+            yield
+        finally:
+            cursor.execute("SELECT pg_advisory_unlock(%s)", [_SETUP_LOCK])
+
+
+@contextmanager
+def consistent_reads() -> Iterator[None]:
+    """All queries inside see the database as it was at one moment, and hold no writer up."""
+    if connection.in_atomic_block:
+        yield
+    elif connection.vendor == "sqlite":
+        # `atomic` would begin an immediate transaction, which takes the write lock.
+        with connection.cursor() as cursor:
+            cursor.execute("BEGIN DEFERRED")
+            try:
+                yield
+            finally:
+                cursor.execute("ROLLBACK")
+    else:
+        with transaction.atomic(), connection.cursor() as cursor:
+            cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
+            yield
+
+
+def _connect() -> None:
+    try:
+        connection.ensure_connection()
+    except OperationalError as error:
+        raise CommandError(f"Cannot open the database: {str(error).splitlines()[0]}") from None
+
+
+def _is_behind() -> bool:
+    executor = MigrationExecutor(connection)
+    return bool(executor.migration_plan(executor.loader.graph.leaf_nodes()))

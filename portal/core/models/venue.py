@@ -1,0 +1,15 @@
+from django.db import models
+
+
+class Venue(models.Model):
+    """Facts about the whole installation, in at most one row."""
+
+    demo = models.BooleanField(default=False)
+
+    def __str__(self) -> str:
+        return "Demo venue" if self.demo else "Venue"
+
+    @classmethod
+    def is_demo(cls) -> bool:
+        """In a demo, firms, prices and reference data are made up, and pages and API say so."""
+        return cls.objects.filter(demo=True).exists()

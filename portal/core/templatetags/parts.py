@@ -1,0 +1,45 @@
+"""Template tags for the shared parts of pages."""
+
+from decimal import Decimal
+from typing import Any
+
+from django import forms, template
+from django.utils.formats import number_format
+from django.utils.html import format_html
+from django.utils.safestring import SafeString
+
+from portal.core.amounts import plain
+
+register = template.Library()
+
+_TONES = {
+    "good": {"active", "continuous", "filled", "listed"},
+    "note": {"open"},
+    "warn": {"suspended"},
+    "bad": {"rejected"},
+}
+
+
+def tone_of(status: str) -> str:
+    return next((tone for tone, statuses in _TONES.items() if status in statuses), "plain")
+
+
+@register.simple_tag
+def badge(status: str, label: Any) -> SafeString:
+    return format_html('<span class="badge tone-{}">{}</span>', tone_of(status), label)
+
+
+@register.filter
+def amount(value: Decimal | int, decimals: int = 0) -> str:
+    """Grouped, with at least that many decimals and never rounded."""
+    return number_format(Decimal(plain(Decimal(value), decimals)), force_grouping=True)
+
+
+@register.inclusion_tag("parts/field.html")
+def field(bound: forms.BoundField) -> dict[str, Any]:
+    """A form field with its label, help and errors."""
+    widget = bound.field.widget
+    kinds = ((forms.CheckboxInput, "form-check-input"), (forms.Select, "form-select"), (forms.Widget, "form-control"))
+    style = next(name for kind, name in kinds if isinstance(widget, kind))
+    control = bound.as_widget(attrs={"class": f"{style} is-invalid" if bound.errors else style})
+    return {"field": bound, "control": control, "is_checkbox": isinstance(widget, forms.CheckboxInput)}

@@ -1,0 +1,42 @@
+"""Where each user can go."""
+
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import reverse
+from django.utils.functional import SimpleLazyObject
+from django.utils.translation import gettext as _
+
+from admission.access import holds, membership_of
+from portal.core.models import Role, Venue
+
+
+def navigation(request: HttpRequest) -> dict[str, Any]:
+    """Lazy, because admin pages and fragments do not show it."""
+    return {"navigation": SimpleLazyObject(lambda: _links(request)), "is_demo": SimpleLazyObject(Venue.is_demo)}
+
+
+def home(request: HttpRequest) -> HttpResponse:
+    """Where signing in leads."""
+    if holds(request.user, Role.TRADER):
+        return redirect("choose-instrument")
+    return redirect("admin:index" if holds(request.user, Role.STAFF) else "overview")
+
+
+def _links(request: HttpRequest) -> list[dict[str, Any]]:
+    user = getattr(request, "user", None)
+    signed_in = user is not None and user.is_authenticated
+    trades = holds(user, Role.TRADER)
+    links = [
+        (_("Market"), "overview", True),
+        (_("Desk"), "choose-instrument", trades),
+        (_("Orders"), "orders", trades),
+        (_("Trades"), "trades", membership_of(user) is not None),
+        (_("API keys"), "keys", signed_in),
+        (_("Administration"), "admin:index", signed_in and holds(user, Role.STAFF)),
+        (_("API"), "api-docs", True),
+    ]
+    here = "/" + request.path.split("/")[1].replace("instruments", "")
+    shown = [(label, reverse(name)) for label, name, visible in links if visible]
+    return [{"label": label, "url": url, "current": here == "/" + url.split("/")[1]} for label, url in shown]

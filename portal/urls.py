@@ -1,0 +1,33 @@
+from django.contrib import admin
+from django.contrib.auth.decorators import login_not_required
+from django.urls import URLPattern, URLResolver, include, path, re_path
+from django.views.decorators.csrf import csrf_exempt
+from drf_spectacular.views import SpectacularJSONAPIView
+
+from portal import navigation, views
+from portal.core.api import keys
+
+api: list[URLPattern | URLResolver] = [
+    path("", include("marketdata.api.urls")),
+    path("", include("trading.api.urls")),
+    path("keys/", keys.KeyList.as_view()),
+    path("keys/<int:id>/", keys.KeyDetail.as_view()),
+    path("schema/", SpectacularJSONAPIView.as_view(), name="api-schema"),
+    path("docs/", views.api_docs, name="api-docs"),
+]
+
+urlpatterns = [
+    path("", include("marketdata.urls")),
+    path("", include("trading.pages.urls")),
+    path("", include("portal.core.urls")),
+    path("home/", navigation.home, name="home"),
+    path("healthz", views.health),
+    path("admin/", admin.site.urls),
+    path("api/v1/", include(api)),
+    # Answers a missing slash too: a redirect would turn a POST into a GET, and lose the order.
+    re_path("^api/", csrf_exempt(login_not_required(views.no_such_route))),
+]
+
+handler400 = views.bad_request
+handler404 = views.not_found
+handler500 = views.server_error

@@ -1,0 +1,54 @@
+"""Health, API documentation, and errors outside any app."""
+
+from typing import Any
+
+from csp.constants import UNSAFE_INLINE
+from csp.decorators import csp_update
+from django.contrib.auth.decorators import login_not_required
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.views import defaults
+from django.views.decorators.cache import never_cache
+from drf_spectacular.views import SpectacularSwaggerSplitView
+
+from portal.core.api.problems import Problem
+from trading.runtime import gateway
+
+# Swagger UI sets styles inline. Its script comes from a request of its own.
+api_docs = csp_update({"style-src": ["'self'", UNSAFE_INLINE]})(
+    SpectacularSwaggerSplitView.as_view(url_name="api-schema")
+)
+
+
+@login_not_required
+@never_cache
+def health(request: HttpRequest) -> HttpResponse:
+    if gateway.takes_orders():
+        return JsonResponse({"status": "ok"})
+    return Problem(503, "engine_unreachable", "The venue does not take orders just now.").response()
+
+
+def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
+    if _is_api(request):
+        return Problem(400, "malformed", "The request is malformed, or names a host that is not allowed.").response()
+    return defaults.bad_request(request, exception)
+
+
+def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
+    if _is_api(request):
+        return no_such_route(request)
+    return defaults.page_not_found(request, exception)
+
+
+def no_such_route(request: HttpRequest, **_: Any) -> HttpResponse:
+    hint = "" if request.path.endswith("/") else " Routes end with a slash."
+    return Problem(404, "not_found", f"There is no such route.{hint}").response()
+
+
+def server_error(request: HttpRequest) -> HttpResponse:
+    if _is_api(request):
+        return Problem(500, "server_error", "The venue failed on this request. Its log has the cause.").response()
+    return defaults.server_error(request)
+
+
+def _is_api(request: HttpRequest) -> bool:
+    return request.path.startswith("/api/")

@@ -1,0 +1,39 @@
+// Showing prices, quantities and times. Prices stay strings, so no digit is lost to a float.
+const locale = document.documentElement.lang === "en" ? "en-GB" : document.documentElement.lang;
+const whole = new Intl.NumberFormat(locale);
+const point = whole.formatToParts(0.5).find((part) => part.type === "decimal").value;
+const timeZone = "Europe/Berlin";
+const clock = new Intl.DateTimeFormat(locale, { timeZone, timeStyle: "medium" });
+const calendar = new Intl.DateTimeFormat(locale, { timeZone, day: "numeric", month: "short" });
+
+export const quantity = (number) => whole.format(number);
+
+export function price(text, decimals) {
+  if (!text) return "–";
+  const [units, fraction = ""] = text.split(".");
+  return whole.format(BigInt(units)) + point + fraction.padEnd(decimals, "0");
+}
+
+export function time(text) {
+  const moment = new Date(text);
+  const day = calendar.format(moment);
+  return day === calendar.format(new Date()) ? clock.format(moment) : `${day} ${clock.format(moment)}`;
+}
+
+const calm = matchMedia("(prefers-reduced-motion: reduce)");
+
+export function flash(element) {
+  if (!calm.matches) element.animate({ backgroundColor: ["#f0b95a55", "transparent"] }, 900);
+}
+
+export function update(element, text) {
+  if (element.textContent === text) return;
+  element.textContent = text;
+  flash(element);
+}
+
+export function showPhase(badge, phase) {
+  if (!badge || !phase) return;
+  badge.textContent = phase.label;
+  badge.className = `badge tone-${phase.tone}`;
+}

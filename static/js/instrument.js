@@ -1,0 +1,63 @@
+// Keeps one instrument's book, prints and VBBO live.
+import { flash, price, quantity, showPhase, time, update } from "./figures.js";
+import { MarketStream } from "./stream.js";
+
+const live = JSON.parse(document.getElementById("live").textContent);
+const stream = new MarketStream(live.cursor);
+const MAX_QUANTITY = 1e9;
+
+function addCell(row, className, text = "") {
+  const cell = row.insertCell();
+  cell.className = className;
+  cell.textContent = text;
+  return cell;
+}
+
+function showDepth({ phase, bids, asks }) {
+  showPhase(document.querySelector('[data-live="phase"] .badge'), live.phases[phase]);
+  const largest = Math.max(...[...bids, ...asks].map((level) => level[1]));
+  const body = document.createElement("tbody");
+  for (let index = 0; index < Math.max(bids.length, asks.length); index++) {
+    const row = body.insertRow();
+    for (const [side, level] of [["bid", bids[index]], ["ask", asks[index]]]) {
+      const texts = level ? [quantity(level[2]), quantity(level[1]), price(level[0], live.decimals)] : [];
+      const columns = ["count", `${side}-size`, side].map((name, column) => [name, texts[column]]);
+      for (const [name, text] of side === "bid" ? columns : columns.reverse()) {
+        addCell(row, `num ${name}`, text).style.setProperty("--share", `${level ? (100 * level[1]) / largest : 0}%`);
+      }
+    }
+  }
+  document.querySelector("#ladder tbody").replaceWith(body);
+  document.getElementById("ladder-empty").hidden = body.rows.length > 0;
+}
+
+function showPrint(print) {
+  const body = document.querySelector("#prints tbody");
+  const row = body.insertRow(0);
+  addCell(row, "text-secondary", time(print.time));
+  addCell(row, "num fw-medium", price(print.price, live.decimals));
+  addCell(row, "num", quantity(print.quantity));
+  addCell(row, "text-secondary", live.kinds[print.kind]);
+  if (body.rows.length > live.prints) body.deleteRow(-1);
+  document.getElementById("prints-empty").hidden = true;
+  document.querySelector('[data-live="last"]').textContent = price(print.price, live.decimals);
+  if (Date.now() - new Date(print.time) < 2000) flash(row);
+}
+
+function showVbbo(vbbo) {
+  for (const side of ["bid", "ask"]) update(document.querySelector(`[data-vbbo="${side}"]`), price(vbbo[side], 4));
+  const note = document.querySelector('[data-vbbo="note"]');
+  note.textContent = vbbo.halted ?? (vbbo.crossed ? note.dataset.crossed : vbbo.simulated ? note.dataset.simulated : "");
+}
+
+function followVbbo() {
+  const wanted = Number(document.getElementById("id_quantity").value);
+  const options = Number.isInteger(wanted) && wanted >= 1 && wanted <= MAX_QUANTITY ? { quantity: wanted } : {};
+  stream.subscribe("vbbo", [live.symbol], showVbbo, options);
+}
+
+stream.subscribe("depth", [live.symbol], showDepth);
+stream.subscribe("trades", [live.symbol], showPrint);
+followVbbo();
+document.addEventListener("input", (event) => event.target.id === "id_quantity" && followVbbo());
+document.addEventListener("htmx:afterSwap", (event) => event.target.id === "ticket" && followVbbo());

@@ -1,0 +1,70 @@
+"""Orders, trades and quotes for staff to read. Only the engine changes them."""
+
+from typing import Any
+
+from django.contrib import admin
+from django.http import HttpRequest
+from django.utils.translation import gettext_lazy as _
+
+from portal.core.admin.base import ReadOnlyAdmin
+from trading.models import Order, Quote, Trade
+
+
+@admin.register(Order)
+class OrderAdmin(ReadOnlyAdmin):
+    list_display = [
+        "id",
+        "created_at",
+        "firm",
+        "symbol",
+        "side",
+        "quantity",
+        "price",
+        "route",
+        "filled_quantity",
+        "status",
+    ]
+    list_filter = ["status", "route", "side", "firm"]
+    list_select_related = ["firm"]
+    search_fields = ["=instrument__symbol", "=instrument__isin", "=client_order_id", "=id"]
+    search_help_text = _("A whole symbol, ISIN, order number or client order id.")
+    ordering = ["-id"]
+
+    def get_fields(self, request: HttpRequest, obj: Any = None) -> list[Any]:
+        """Only those that apply to this order."""
+        return [f.name for f in self.opts.concrete_fields if obj is None or f.value_from_object(obj) not in (None, "")]
+
+    @admin.display(description=_("instrument"), ordering="instrument_id")
+    def symbol(self, order: Order) -> str:
+        return order.instrument_id
+
+
+@admin.register(Trade)
+class TradeAdmin(ReadOnlyAdmin):
+    list_display = ["id", "time", "instrument", "quantity", "price", "kind", "buyer", "seller"]
+    list_filter = ["kind"]
+    list_select_related = ["instrument", "buyer", "seller"]
+    search_fields = ["=instrument__symbol", "=instrument__isin", "=buyer__code", "=seller__code", "=id"]
+    search_help_text = _("A whole symbol, ISIN, member code or trade number.")
+    fields = [
+        "id",
+        "time",
+        "instrument",
+        "quantity",
+        "price",
+        "kind",
+        "buyer",
+        "seller",
+        "aggressor",
+        "buy_order",
+        "sell_order",
+    ]
+    ordering = ["-id"]
+
+
+@admin.register(Quote)
+class QuoteAdmin(ReadOnlyAdmin):
+    list_display = ["instrument", "firm", "bid_quantity", "bid", "ask", "ask_quantity", "updated_at"]
+    list_select_related = ["instrument", "firm"]
+    search_fields = ["instrument__symbol", "instrument__name", "firm__name"]
+    ordering = ["instrument_id", "firm_id"]

@@ -1,0 +1,1 @@
+"""The REST routes for orders, quotes and trades."""

@@ -1,0 +1,50 @@
+"""Request fields that are read straight into the engine's units."""
+
+from datetime import date
+from typing import Any
+
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+
+from portal.core import clock
+from portal.core.api.parsing import TextField, TimeField, WholeNumberField
+from trading.engine import prices
+
+DECIMAL = {"type": "string", "pattern": r"^[0-9]{1,9}(\.[0-9]{1,6})?$", "example": "10.05"}
+
+
+def price(data: Any) -> int:
+    if not isinstance(data, str):
+        raise serializers.ValidationError('Must be a decimal in quotes, such as "10.05".')
+    try:
+        return prices.parse_price(data)
+    except ValueError as error:
+        raise serializers.ValidationError(str(error)) from None
+
+
+@extend_schema_field(DECIMAL)
+class PriceField(serializers.Field[int, Any, Any, Any]):
+    def to_internal_value(self, data: Any) -> int:
+        return price(data)
+
+
+class QuantityField(WholeNumberField):
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(min_value=1, max_value=prices.MAX_QUANTITY, **kwargs)
+
+
+class InstrumentField(TextField):
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(max_length=20, help_text="A symbol, or the ISIN of a primary listing.", **kwargs)
+
+
+class DayField(serializers.DateField):
+    def to_internal_value(self, value: Any) -> date:
+        if not isinstance(value, str):
+            raise serializers.ValidationError('Must be a date such as "2026-03-02".')
+        return super().to_internal_value(value)
+
+
+class MomentField(TimeField):
+    def to_internal_value(self, value: Any) -> Any:
+        return clock.from_datetime(super().to_internal_value(value))

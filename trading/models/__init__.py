@@ -1,0 +1,15 @@
+from trading.models.journal import JournalEntry, Partition, ReferenceEntry, Snapshot
+from trading.models.markets import MarketState, Quote
+from trading.models.orders import Order, Pricing, Trade
+
+__all__ = [
+    "JournalEntry",
+    "MarketState",
+    "Order",
+    "Partition",
+    "Pricing",
+    "Quote",
+    "ReferenceEntry",
+    "Snapshot",
+    "Trade",
+]

@@ -1,0 +1,52 @@
+"""Books and quotes as they stand. Only the engine's writer changes these rows."""
+
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from admission.models import Firm, Instrument
+from portal.core.amounts import AmountField
+from trading import labels
+
+
+class MarketState(models.Model):
+    """What is published of one instrument. It is missing until the engine has taken the listing up."""
+
+    instrument = models.OneToOneField(Instrument, models.PROTECT, primary_key=True, related_name="state")
+    partition = models.PositiveSmallIntegerField()
+    # The partition's sequence number when the row last changed.
+    changed = models.BigIntegerField()
+    # Counts the changes of phase and levels.
+    sequence = models.BigIntegerField()
+    phase = models.CharField(_("phase"), max_length=20, choices=labels.phases)
+    # [price, quantity, orders] as the API sends them.
+    bids = models.JSONField(default=list)
+    asks = models.JSONField(default=list)
+    best_bid = AmountField(_("bid"), null=True)
+    best_ask = AmountField(_("ask"), null=True)
+    last_price = AmountField(_("last price"), null=True)
+
+    class Meta:
+        indexes = [models.Index(fields=["partition", "changed"], name="books_changed_since")]
+
+    def __str__(self) -> str:
+        return self.instrument_id
+
+
+class Quote(models.Model):
+    """A market maker's quote. One that is withdrawn has no row."""
+
+    instrument = models.ForeignKey(Instrument, models.PROTECT, related_name="quotes", verbose_name=_("instrument"))
+    firm = models.ForeignKey(Firm, models.PROTECT, related_name="quotes", db_index=False, verbose_name=_("firm"))
+    bid = AmountField(_("bid"), null=True)
+    bid_quantity = models.PositiveIntegerField(_("bid quantity"))
+    ask = AmountField(_("ask"), null=True)
+    ask_quantity = models.PositiveIntegerField(_("ask quantity"))
+    updated_at = models.DateTimeField(_("last changed"))
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["firm", "instrument"], name="one_quote_per_firm")]
+        verbose_name = _("quote")
+        verbose_name_plural = _("quotes")
+
+    def __str__(self) -> str:
+        return f"{self.firm_id} in {self.instrument_id}"

@@ -1,0 +1,136 @@
+"""Orders and trades as pages and API read them. Only the engine's writer changes these rows."""
+
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from admission.models import Firm, Instrument
+from portal.core.amounts import AmountField
+from trading import labels
+from trading.engine.terms import MAX_CLIENT_ORDER_ID_LENGTH
+from trading.engine.vocabulary import Side, TradeKind
+
+
+class OrderQuerySet(models.QuerySet["Order"]):
+    def of(self, firm: str) -> "OrderQuerySet":
+        return self.filter(firm=firm).order_by("-created_at", "-id")
+
+    def with_trades(self) -> "OrderQuerySet":
+        return self.prefetch_related("buys", "sells")
+
+
+class Order(models.Model):
+    """Has a field for each of the engine's terms, under the same name. A word that does not apply is empty."""
+
+    id = models.BigIntegerField(_("order number"), primary_key=True)
+    instrument = models.ForeignKey(Instrument, models.PROTECT, related_name="orders", verbose_name=_("instrument"))
+    firm = models.ForeignKey(Firm, models.PROTECT, related_name="orders", db_index=False, verbose_name=_("firm"))
+    trader = models.CharField(_("trader"), max_length=20)
+    client_order_id = models.CharField(_("client order id"), max_length=MAX_CLIENT_ORDER_ID_LENGTH)
+    status = models.CharField(_("status"), max_length=20, choices=labels.order_statuses)
+    filled_quantity = models.PositiveIntegerField(_("filled"), default=0)
+    created_at = models.DateTimeField(_("entered"))
+    updated_at = models.DateTimeField(_("last changed"))
+
+    side = models.CharField(_("side"), max_length=4, choices=labels.sides)
+    quantity = models.PositiveIntegerField(_("quantity"))
+    type = models.CharField(_("type"), max_length=20, choices=labels.order_types)
+    price = AmountField(_("limit"), null=True)
+    validity = models.CharField(_("validity"), max_length=10, blank=True, choices=labels.validities)
+    expire_date = models.DateField(_("expiry date"), null=True)
+    expire_time = models.DateTimeField(_("expiry time"), null=True)
+    condition = models.CharField(_("condition"), max_length=10, blank=True, choices=labels.conditions)
+    min_quantity = models.PositiveIntegerField(_("minimum quantity"), null=True)
+    route = models.CharField(_("route"), max_length=20, choices=labels.routes)
+    provider = models.CharField(_("directed to"), max_length=20, blank=True)
+    capacity = models.CharField(_("capacity"), max_length=20, choices=labels.capacities)
+    prevent_self_match = models.BooleanField(_("prevent self-match"))
+
+    cancel_reason = models.CharField(
+        _("why it was cancelled"), max_length=40, blank=True, choices=labels.cancel_reasons
+    )
+    code = models.CharField(_("refusal code"), max_length=40, blank=True)
+    rule = models.CharField(_("rule"), max_length=80, blank=True)
+    detail = models.TextField(_("why it was refused"), blank=True)
+
+    objects = OrderQuerySet.as_manager()
+
+    class Meta:
+        indexes = [
+            models.Index(fields=["firm", "created_at", "id"], name="orders_of_a_firm"),
+            models.Index(
+                fields=["firm", "created_at"], condition=models.Q(status="open"), name="open_orders_of_a_firm"
+            ),
+            models.Index(fields=["firm", "client_order_id"], name="orders_by_client_order_id"),
+        ]
+        verbose_name = _("order")
+        verbose_name_plural = _("orders")
+
+    def __str__(self) -> str:
+        return f"{self.get_side_display()} {self.quantity} {self.instrument_id}"
+
+    @property
+    def trades(self) -> list["Trade"]:
+        return sorted([*self.buys.all(), *self.sells.all()], key=lambda trade: trade.id)
+
+
+class Pricing(models.Model):
+    """How one VBBO came about: the engine's `Priced` event, kept for good."""
+
+    id = models.BigIntegerField(primary_key=True)
+    content = models.BinaryField()
+
+    def __str__(self) -> str:
+        return f"Pricing {self.id}"
+
+
+class TradeQuerySet(models.QuerySet["Trade"]):
+    def of(self, firm: str) -> "TradeQuerySet":
+        return self.filter(models.Q(buyer=firm) | models.Q(seller=firm)).order_by("-time", "-id")
+
+
+class Trade(models.Model):
+    id = models.BigIntegerField(_("trade number"), primary_key=True)
+    partition = models.PositiveSmallIntegerField()
+    instrument = models.ForeignKey(
+        Instrument, models.PROTECT, related_name="trades", db_index=False, verbose_name=_("instrument")
+    )
+    # Counts the instrument's trades from 1.
+    sequence = models.BigIntegerField()
+    time = models.DateTimeField(_("time"))
+    kind = models.CharField(_("kind"), max_length=20, choices=labels.trade_kinds)
+    price = AmountField(_("price"))
+    quantity = models.PositiveIntegerField(_("quantity"))
+    aggressor = models.CharField(_("incoming side"), max_length=4, blank=True, choices=labels.sides)
+    buyer = models.ForeignKey(Firm, models.PROTECT, related_name="+", db_index=False, verbose_name=_("buyer"))
+    seller = models.ForeignKey(Firm, models.PROTECT, related_name="+", db_index=False, verbose_name=_("seller"))
+    # A quote or a provider's side has no order.
+    buy_order = models.ForeignKey(Order, models.PROTECT, null=True, related_name="buys", verbose_name=_("buy order"))
+    sell_order = models.ForeignKey(Order, models.PROTECT, null=True, related_name="sells", verbose_name=_("sell order"))
+    pricing = models.ForeignKey(Pricing, models.PROTECT, null=True, related_name="+", db_index=False)
+
+    objects = TradeQuerySet.as_manager()
+
+    class Meta:
+        # Also serves an instrument's prints.
+        constraints = [models.UniqueConstraint(fields=["instrument", "sequence"], name="trade_position")]
+        indexes = [
+            models.Index(fields=["partition", "id"], name="trades_after_a_cursor"),
+            models.Index(fields=["buyer", "time"], name="purchases_of_a_firm"),
+            models.Index(fields=["seller", "time"], name="sales_of_a_firm"),
+        ]
+        verbose_name = _("trade")
+        verbose_name_plural = _("trades")
+
+    def __str__(self) -> str:
+        return f"{self.quantity} {self.instrument_id} @ {self.price}"
+
+    def side_of(self, firm: str) -> str:
+        if self.buyer_id == self.seller_id:
+            return "both"
+        return Side.BUY if self.buyer_id == firm else Side.SELL
+
+    def disclosed_to(self, firm: str) -> str | None:
+        """The other party, "buyer" or "seller", if the firm may know it. The book is anonymous; the VBBO is not."""
+        if self.kind != TradeKind.VBBO:
+            return None
+        return "seller" if self.buyer_id == firm else "buyer"

@@ -1,0 +1,71 @@
+"""All of a firm's orders and trades."""
+
+from typing import Any
+
+import django_tables2 as tables
+from django.db.models import Q
+from django.http import HttpRequest, HttpResponse
+from django.utils.translation import gettext_lazy as _
+
+from admission.access import firm_of
+from admission.models import Instrument
+from portal.core.models import Role
+from portal.core.pages import tables as parts
+from trading import labels
+from trading.models import Order, Trade
+
+
+class OrderTable(parts.Table):
+    created_at = parts.Time(verbose_name=_("Entered"))
+    instrument = tables.Column(_("Instrument"), accessor="instrument_id")
+    side = tables.Column(_("Side"))
+    quantity = parts.Number(_("Quantity"))
+    price = parts.Number(_("Limit"), decimals=2)
+    filled_quantity = parts.Number(_("Filled"))
+    route = tables.Column(_("Route"))
+    status = parts.Status(_("Status"))
+    why = tables.Column(_("Note"), orderable=False, empty_values=(), attrs={"td": {"class": "wrap"}})
+    trader = tables.Column(_("Trader"))
+    client_order_id = tables.Column(_("Client order id"))
+
+    def render_why(self, record: Order) -> str:
+        return f"{record.detail} ({record.rule})" if record.code else record.get_cancel_reason_display()
+
+
+class TradeTable(parts.Table):
+    time = parts.Time(verbose_name=_("Time"))
+    instrument = tables.Column(_("Instrument"), accessor="instrument_id")
+    side = tables.Column(_("Side"), orderable=False, empty_values=())
+    quantity = parts.Number(_("Quantity"))
+    price = parts.Number(_("Price"), decimals=2)
+    kind = tables.Column(_("Kind"))
+    counterparty = tables.Column(_("Counterparty"), orderable=False, empty_values=())
+
+    def __init__(self, firm: str, trades: Any, **options: Any) -> None:
+        super().__init__(trades, **options)
+        self.firm = firm
+
+    def render_side(self, record: Trade) -> Any:
+        return dict(labels.sides()).get(record.side_of(self.firm), _("Both"))
+
+    def render_counterparty(self, record: Trade) -> str:
+        return str(getattr(record, role) if (role := record.disclosed_to(self.firm)) else "")
+
+
+def orders(request: HttpRequest) -> HttpResponse:
+    rows, search = Order.objects.of(firm_of(request.user, Role.TRADER)), parts.search_text(request)
+    if search:
+        rows = rows.filter(Q(instrument__in=Instrument.objects.matching(search)) | Q(client_order_id=search))
+    statuses, status = dict(labels.order_statuses()), request.GET.get("status", "")
+    if status in statuses:
+        rows = rows.filter(status=status)
+    context = {"title": _("Orders"), "search": search, "statuses": statuses.items(), "status": status}
+    return parts.respond(request, OrderTable(rows), "desk/history.html", context)
+
+
+def trades(request: HttpRequest) -> HttpResponse:
+    firm, search = firm_of(request.user), parts.search_text(request)
+    rows = Trade.objects.of(firm).select_related("buyer", "seller")
+    if search:
+        rows = rows.filter(instrument__in=Instrument.objects.matching(search))
+    return parts.respond(request, TradeTable(firm, rows), "desk/history.html", {"title": _("Trades"), "search": search})

@@ -1,0 +1,33 @@
+"""What a page needs to show one instrument's book and prints live."""
+
+from typing import Any
+
+from admission.models import Instrument
+from portal.core.templatetags.parts import amount, tone_of
+from trading import cursors, instruments, labels
+
+PRINTS = 20
+
+
+def phase_names() -> dict[str, dict[str, str]]:
+    return {phase: {"label": str(label), "tone": tone_of(phase)} for phase, label in labels.phases()}
+
+
+def context(instrument: Instrument) -> dict[str, Any]:
+    state, decimals = instruments.state_of(instrument), instruments.decimals(instrument)
+    # The socket replays the latest prints from this cursor, so old and new ones reach the page by one path.
+    before = instrument.trades.order_by("-sequence").values_list("id", flat=True)[PRINTS : PRINTS + 1].first()
+    return {
+        "instrument": instrument,
+        "state": state,
+        "last_price": amount(state.last_price, decimals) if state.last_price else "–",
+        "tick_size": amount(instruments.tick_size(instrument)),
+        "live": {
+            "symbol": instrument.symbol,
+            "decimals": decimals,
+            "cursor": cursors.encode({instrument.partition: before or 0}),
+            "prints": PRINTS,
+            "phases": phase_names(),
+            "kinds": {kind: str(label) for kind, label in labels.trade_kinds()},
+        },
+    }

@@ -1,0 +1,13 @@
+from django.urls import path
+
+from trading.pages import desk, history
+
+urlpatterns = [
+    path("desk/", desk.choose, name="choose-instrument"),
+    path("desk/<str:name>/", desk.desk, name="desk"),
+    path("orders/", history.orders, name="orders"),
+    path("orders/activity/", desk.activity, name="activity"),
+    path("orders/cancel-all/", desk.cancel_all, name="cancel-all"),
+    path("orders/<int:id>/cancel/", desk.cancel, name="cancel-order"),
+    path("trades/", history.trades, name="trades"),
+]

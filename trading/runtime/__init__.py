@@ -1,0 +1,1 @@
+"""Runs the engine durably: gateway, inboxes, the single writer, journal and snapshots."""

@@ -1,0 +1,107 @@
+"""The one way to the engine, for pages, API, tasks and the demo's simulator alike."""
+
+import time
+from collections.abc import Sequence
+from uuid import uuid4
+
+from django.conf import settings
+from django.utils.translation import gettext as _
+from msgspec.structs import replace
+
+from admission.models import Standing, Trader
+from portal.core import clock
+from portal.core.api.problems import Problem
+from portal.core.models import User
+from trading.engine.commands import Command, MemberCommand
+from trading.engine.events import Event
+from trading.engine.refusals import Code
+from trading.engine.views import VbboQuote
+from trading.runtime.inbox import inbox_of
+from trading.runtime.messages import Failure, Reply, Request
+
+# A command that has waited longer than this is refused, and not traded late.
+MAX_WAIT_SECONDS = 5
+_COMMIT_SECONDS = 3
+
+# A command's events, or why there are none.
+Answer = list[Event] | Problem
+
+
+def send(user: User, addressed: Sequence[tuple[int, MemberCommand]]) -> list[Answer]:
+    """Checks that the user may trade, stamps their firm and trader id on each command, and submits them."""
+    trader = Trader.objects.filter(user=user, firm__memberships__user=user, status=Standing.ACTIVE).first()
+    if trader is None:
+        detail = _("You are not admitted as a trader of your firm, or your admission is suspended.")
+        raise Problem(422, Code.NOT_ADMITTED, detail, rule="Exchange Rules § 12(1)")
+    return submit([(to, replace(command, firm=trader.firm_id, trader=trader.code)) for to, command in addressed])
+
+
+def submit(addressed: Sequence[tuple[int, Command]]) -> list[Answer]:
+    """Answers each (partition, command) once it is durable. One partition's commands run in order, as one batch."""
+    requests = {partition: _request() for partition, _command in addressed}
+    for partition, command in addressed:
+        requests[partition].commands.append(command)
+    replies = _exchange(requests)
+    outcomes = {partition: iter(reply.events) for partition, reply in replies.items()}
+    answers: list[Answer] = []
+    for partition, _command in addressed:
+        if failure := replies[partition].failure:
+            answers.append(_unreachable(failure))
+        elif (events := next(outcomes[partition])) is None:
+            answers.append(Problem(500, "engine_error", _("The engine failed on this command. Nothing has changed.")))
+        else:
+            answers.append(events)
+    return answers
+
+
+def events_of(answer: Answer) -> list[Event]:
+    if isinstance(answer, Problem):
+        raise answer
+    return answer
+
+
+def vbbo_quotes(questions: Sequence[tuple[int, str, int]]) -> list[VbboQuote | None]:
+    """The present VBBO for each (partition, instrument, quantity)."""
+    requests = {partition: _request() for partition, _symbol, _quantity in questions}
+    for partition, symbol, quantity in questions:
+        requests[partition].vbbo_questions.append((symbol, quantity))
+    quotes = {}
+    for partition, reply in _exchange(requests).items():
+        if reply.failure:
+            raise Problem(503, "engine_unreachable", _("The engine is not answering. Try again in a moment."))
+        quotes[partition] = iter(reply.vbbo_quotes)
+    return [next(quotes[partition]) for partition, _symbol, _quantity in questions]
+
+
+def takes_orders() -> bool:
+    """Whether every partition's writer answers."""
+    replies = _exchange({partition: _request() for partition in range(settings.PARTITIONS)})
+    return not any(reply.failure for reply in replies.values())
+
+
+def _request() -> Request:
+    return Request(uuid4().hex, clock.now() + MAX_WAIT_SECONDS * 1_000_000, [], [])
+
+
+def _exchange(requests: dict[int, Request]) -> dict[int, Reply]:
+    failures = {partition: inbox_of(partition).put(request) for partition, request in requests.items()}
+    give_up = time.monotonic() + MAX_WAIT_SECONDS + _COMMIT_SECONDS
+    return {
+        partition: Reply(failure=failures[partition])
+        if failures[partition]
+        else inbox_of(partition).wait(request, give_up - time.monotonic())
+        for partition, request in requests.items()
+    }
+
+
+def _unreachable(failure: Failure) -> Problem:
+    detail = {
+        Failure.NO_WRITER: _("The engine is not running. Nothing was sent."),
+        Failure.BUSY: _("The engine has too much waiting. Nothing was sent."),
+        Failure.LATE: _("The engine did not get to this in time. Nothing has changed."),
+        Failure.UNKNOWN: _(
+            "The engine did not confirm this, so it may or may not have been carried out. "
+            "It is safe to send an order again with the same client order id."
+        ),
+    }[failure]
+    return Problem(503, "engine_unreachable", detail, outcome="unknown" if failure is Failure.UNKNOWN else "not_done")

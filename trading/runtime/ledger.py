@@ -1,0 +1,172 @@
+"""One partition's engine together with its journal: a batch goes in, and is durable when the replies come out."""
+
+import logging
+import secrets
+from dataclasses import dataclass
+
+from django.conf import settings
+from django.db import transaction
+
+from admission.models import Decision
+from portal.core import clock
+from trading.engine import commands as c
+from trading.engine import views
+from trading.engine.engine import RULES_VERSION
+from trading.engine.events import Event, Rejected
+from trading.models import Partition
+from trading.runtime import announcements, decisions, journal, recovery, snapshots
+from trading.runtime.books import Books
+from trading.runtime.lease import Lease
+from trading.runtime.messages import Failure, Reply, Request
+from trading.runtime.projection import Projection
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(slots=True)
+class _Step:
+    source: c.Command | Decision
+    # None once the engine has raised on it.
+    events: list[Event] | None
+    # A later reference book of the same batch that makes this one pointless.
+    overtaken_by: "_Step | None" = None
+
+
+class Ledger:
+    """If a method raises, memory may be ahead of the database: drop the ledger and open a new one."""
+
+    def __init__(self, lease: Lease) -> None:
+        self.lease = lease
+        self.partition = lease.partition
+        self._load()
+        latest = snapshots.newest_first(self.partition).filter(checkpoint=True).values_list("rules", flat=True).first()
+        if latest != RULES_VERSION:
+            self._snapshot(checkpoint=True)
+
+    def seconds_to_next_timer(self) -> float | None:
+        due = self.engine.next_timer()
+        return None if due is None or self._stumbled else max(0, due - clock.now()) / 1_000_000
+
+    def process(self, requests: list[Request]) -> dict[str, Reply]:
+        """Applies and commits what is due, with or without requests. Returns a reply for each by its id."""
+        self.lease.keep()
+        # Read after the requests were taken, so a decision binds every order that arrived after its commit.
+        decided = list(Decision.objects.filter(partition=self.partition, failed=False).order_by("id"))
+        arrival = clock.now()
+        now = max(arrival, self.engine.context.now)
+        timely = [request for request in requests if request.deadline >= arrival]
+        asked = {request.id: [_Step(command, []) for command in request.commands] for request in timely}
+        ordered = [_Step(decision, []) for decision in decided] + [step for steps in asked.values() for step in steps]
+        steps = [_Step(command, []) for command in self._due(now, bool(ordered))] + _conflate(ordered)
+        if steps:
+            self._stumbled = False
+            while (records := self._apply(steps, now)) is None:
+                self._load()
+                self._stumbled = True
+            self._commit(records, steps)
+        replies = {request.id: Reply(failure=Failure.LATE) for request in requests}
+        for request in timely:
+            events = [(step.overtaken_by or step).events for step in asked[request.id]]
+            replies[request.id] = Reply(events, [self._vbbo(*question, now) for question in request.vbbo_questions])
+        return replies
+
+    def snapshot_if_due(self) -> None:
+        if self._sequence - self._snapshot_sequence >= settings.SNAPSHOT_EVERY_COMMANDS:
+            self._snapshot()
+
+    def close(self) -> None:
+        """Leaves a snapshot, so that the next writer has nothing to replay and may be of a later release."""
+        if self._sequence > self._snapshot_sequence:
+            self._snapshot()
+        self.lease.release()
+
+    def _load(self) -> None:
+        head = Partition.objects.get(id=self.partition)
+        try:
+            self.engine, self._snapshot_sequence = recovery.recover(head, self.lease.keep)
+        finally:
+            # A journal that another writer has added to meanwhile would look damaged.
+            self.lease.fence()
+        self._sequence, self._digest = head.sequence, head.digest
+        self._books = Books(self.engine)
+        self._stumbled = False
+
+    def _due(self, now: int, busy: bool) -> list[c.Command]:
+        """What must come first, so that no order trades after its time even if the scheduler is late."""
+        context, due = self.engine.context, list[c.Command]()
+        if busy and not context.seed:
+            due.append(c.SetSeed(secrets.randbits(62) + 1))
+        if (timer := self.engine.next_timer()) is not None and timer <= now:
+            due.append(c.Tick())
+        if busy and (context.day is None or context.day < clock.exchange_day(now)):
+            due.append(c.StartDay(clock.exchange_day(now)))
+        return due
+
+    def _apply(self, steps: list[_Step], now: int) -> list[journal.Record] | None:
+        """None if a step raised. It is marked, and the engine's state is spoilt."""
+        records: list[journal.Record] = []
+        for step in steps:
+            if step.events is None:
+                continue
+            try:
+                command = decisions.command_for(step.source) if isinstance(step.source, Decision) else step.source
+                step.events = self.engine.apply(command, now)
+            except Exception:
+                log.exception("Partition %d refuses %r, on which the engine raised.", self.partition, step.source)
+                step.events = None
+                return None
+            records.append(journal.Record(self._sequence + len(records) + 1, now, command, step.events))
+        return records
+
+    def _commit(self, records: list[journal.Record], steps: list[_Step]) -> None:
+        projection, touched = Projection(self.partition), set[str]()
+        for record in records:
+            projection.add(record)
+            touched.update(event.instrument for event in record.events if not isinstance(event, Rejected))
+            if isinstance(record.command, c.SetListing):
+                touched.add(record.command.listing.symbol)
+        rows, digest = journal.entries(self.partition, records, self._digest)
+        sequence = self._sequence + len(records)
+        last_trade = {"last_trade_id": max(projection.trades)} if projection.trades else {}
+        with transaction.atomic():
+            self.lease.fence(sequence=sequence, digest=digest, day=self.engine.context.day, **last_trade)
+            for row in rows:
+                row.save()
+            projection.store()
+            self._books.store(sorted(touched), sequence)
+            _settle_decisions(steps)
+        self._sequence, self._digest = sequence, digest
+        if touched or projection.orders:
+            announcements.announce()
+
+    @transaction.atomic
+    def _snapshot(self, *, checkpoint: bool = False) -> None:
+        self.lease.fence()
+        snapshots.save(self.engine, self._sequence, checkpoint=checkpoint)
+        self._snapshot_sequence = self._sequence
+
+    def _vbbo(self, symbol: str, quantity: int, now: int) -> views.VbboQuote | None:
+        market = self.engine.markets.get(symbol)
+        return None if market is None else views.vbbo_quote(market, quantity, now)
+
+
+def _conflate(steps: list[_Step]) -> list[_Step]:
+    """Drops each reference book that one of the same market and status replaces before any other command sees it."""
+    later: dict[tuple[str, str], tuple[_Step, c.SetReferenceBook]] = {}
+    for step in reversed(steps):
+        book = step.source
+        if not isinstance(book, c.SetReferenceBook):
+            later.clear()
+        elif (found := later.get((book.instrument, book.market))) and found[1].status is book.status:
+            step.overtaken_by = found[0]
+        else:
+            later[book.instrument, book.market] = step, book
+    return [step for step in steps if step.overtaken_by is None]
+
+
+def _settle_decisions(steps: list[_Step]) -> None:
+    outcomes = [(step.source.pk, step.events is None) for step in steps if isinstance(step.source, Decision)]
+    for start in range(0, len(outcomes), 500):
+        part = outcomes[start : start + 500]
+        Decision.objects.filter(id__in=[id for id, failed in part if not failed]).delete()
+        Decision.objects.filter(id__in=[id for id, failed in part if failed]).update(failed=True)

@@ -1,0 +1,34 @@
+"""What passes between the gateway and a writer. None of it is stored."""
+
+from enum import StrEnum
+
+from msgspec import Struct
+
+from trading.engine.commands import Command
+from trading.engine.events import Event
+from trading.engine.views import VbboQuote
+
+
+class Request(Struct, array_like=True):
+    id: str
+    # After this time, in microseconds, the writer leaves the commands undone.
+    deadline: int
+    commands: list[Command] = []
+    # (instrument, quantity). Questions change nothing and are not journalled.
+    vbbo_questions: list[tuple[str, int]] = []
+
+
+class Failure(StrEnum):
+    NO_WRITER = "no_writer"
+    BUSY = "busy"
+    LATE = "late"
+    # The commands may have been carried out or not.
+    UNKNOWN = "unknown"
+
+
+class Reply(Struct, array_like=True):
+    # The events of each command; None for one that the engine raised on.
+    events: list[list[Event] | None] = []
+    # None for an instrument that the engine does not know.
+    vbbo_quotes: list[VbboQuote | None] = []
+    failure: Failure | None = None

@@ -1,0 +1,137 @@
+"""What events mean for the rows of orders, trades and quotes. The writer stores these; `verify` compares them."""
+
+from collections.abc import Iterable
+from datetime import datetime
+from typing import Any
+
+from django.db import connection, models
+
+from portal.core import clock
+from portal.core.amounts import AmountField
+from trading.engine import events as e
+from trading.engine.prices import to_decimal
+from trading.engine.terms import Terms
+from trading.engine.vocabulary import OrderStatus
+from trading.models import Order, Pricing, Quote, Trade
+from trading.runtime import journal
+
+Fields = dict[str, Any]
+
+
+class Projection:
+    """Field values by row. An order that was entered earlier has only the fields that changed."""
+
+    def __init__(self, partition: int) -> None:
+        self.partition = partition
+        self.orders: dict[int, Fields] = {}
+        self.trades: dict[int, Fields] = {}
+        self.pricings: dict[int, e.Priced] = {}
+        # By instrument and firm; None for a quote that is withdrawn.
+        self.quotes: dict[tuple[str, str], Fields | None] = {}
+
+    def add(self, record: journal.Record) -> None:
+        time = clock.to_datetime(record.time)
+        for event in record.events:
+            match event:
+                case e.Accepted():
+                    self._enter(event.order_id, event, event.terms, time, status=OrderStatus.OPEN)
+                case e.Rejected(refusal=refusal) if event.order_id is not None and event.terms is not None:
+                    why = {"code": refusal.code, "rule": refusal.rule, "detail": refusal.detail}
+                    self._enter(event.order_id, event, event.terms, time, status=OrderStatus.REJECTED, **why)
+                case e.Amended():
+                    self._change(event.order_id, time, **_terms(event.terms))
+                case e.Cancelled():
+                    self._change(event.order_id, time, status=OrderStatus.CANCELLED, cancel_reason=event.reason)
+                case e.Expired():
+                    self._change(event.order_id, time, status=OrderStatus.EXPIRED)
+                case e.Traded():
+                    self._trade(event, time)
+                case e.Priced():
+                    self.pricings[event.pricing_id] = event
+                case e.Quoted():
+                    self.quotes[event.instrument, event.firm] = _quote(event, time)
+
+    def store(self) -> None:
+        Order.objects.bulk_create(Order(id=id, **row) for id, row in self.orders.items() if "created_at" in row)
+        _update(Order, ((id, row) for id, row in self.orders.items() if "created_at" not in row))
+        Pricing.objects.bulk_create(Pricing(id=id, content=journal.pack(event)) for id, event in self.pricings.items())
+        Trade.objects.bulk_create(Trade(id=id, **row) for id, row in self.trades.items())
+        Quote.objects.bulk_create(
+            (Quote(instrument_id=key[0], firm_id=key[1], **row) for key, row in self.quotes.items() if row),
+            update_conflicts=True,
+            unique_fields=["firm", "instrument"],
+            update_fields=["bid", "bid_quantity", "ask", "ask_quantity", "updated_at"],
+        )
+        for (instrument, firm), row in self.quotes.items():
+            if row is None:
+                Quote.objects.filter(instrument=instrument, firm=firm).delete()
+
+    def _enter(self, id: int, event: e.Accepted | e.Rejected, terms: Terms, time: datetime, **fields: Any) -> None:
+        who = {"firm_id": event.firm, "trader": event.trader, "client_order_id": event.client_order_id}
+        self._change(id, time, instrument_id=event.instrument, created_at=time, **who, **_terms(terms), **fields)
+
+    def _change(self, id: int, time: datetime, **fields: Any) -> None:
+        self.orders.setdefault(id, {}).update(fields, updated_at=time)
+
+    def _trade(self, event: e.Traded, time: datetime) -> None:
+        self.trades[event.trade_id] = {
+            "partition": self.partition,
+            "instrument_id": event.instrument,
+            "sequence": event.sequence,
+            "time": time,
+            "kind": event.kind,
+            "price": to_decimal(event.price),
+            "quantity": event.quantity,
+            "aggressor": event.aggressor or "",
+            "buyer_id": event.buyer.firm,
+            "seller_id": event.seller.firm,
+            "buy_order_id": event.buyer.order_id,
+            "sell_order_id": event.seller.order_id,
+            "pricing_id": event.pricing_id,
+        }
+        for party in (event.buyer, event.seller):
+            if party.order_id is not None:
+                status = OrderStatus.OPEN if party.remaining else OrderStatus.FILLED
+                self._change(party.order_id, time, filled_quantity=party.filled, status=status)
+
+
+_TERM_FIELDS = {name: Order._meta.get_field(name) for name in Terms.__struct_fields__}
+
+
+def _terms(terms: Terms) -> Fields:
+    row = {}
+    for name, field in _TERM_FIELDS.items():
+        value = getattr(terms, name)
+        if value is None:
+            value = None if field.null else ""
+        elif isinstance(field, AmountField):
+            value = to_decimal(value)
+        elif isinstance(field, models.DateTimeField):
+            value = clock.to_datetime(value)
+        row[name] = value
+    return row
+
+
+def _quote(event: e.Quoted, time: datetime) -> Fields | None:
+    if event.bid is None and event.ask is None:
+        return None
+    return {
+        "bid": event.bid and to_decimal(event.bid),
+        "bid_quantity": event.bid_quantity,
+        "ask": event.ask and to_decimal(event.ask),
+        "ask_quantity": event.ask_quantity,
+        "updated_at": time,
+    }
+
+
+def _update(model: type[models.Model], rows: Iterable[tuple[int, Fields]]) -> None:
+    """One statement for each set of columns. `bulk_update` needs whole rows, and builds a CASE for every value."""
+    groups: dict[tuple[str, ...], list[list[Any]]] = {}
+    field: Any = model._meta.get_field
+    for id, row in rows:
+        values = [field(name).get_db_prep_save(value, connection) for name, value in row.items()]
+        groups.setdefault(tuple(row), []).append([*values, id])
+    for names, parameters in groups.items():
+        columns = ", ".join(f"{connection.ops.quote_name(field(name).column)} = %s" for name in names)
+        with connection.cursor() as cursor:
+            cursor.executemany(f"UPDATE {model._meta.db_table} SET {columns} WHERE id = %s", parameters)

@@ -1,0 +1,113 @@
+"""What a trader can do. Pages and API call these; each returns once the result is durable, or raises a `Problem`."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from django.conf import settings
+
+from admission.models import Instrument
+from portal.core import database
+from portal.core.api.problems import Problem
+from portal.core.models import User
+from trading.engine import commands as c
+from trading.engine.events import Cancelled, Event, OrderEvent, Rejected, Resent, Traded
+from trading.engine.terms import Terms
+from trading.engine.vocabulary import Side
+from trading.instruments import Directory, refused
+from trading.models import Order
+from trading.runtime import gateway
+
+# The gateway fills the firm in.
+_SENDER = ""
+
+
+@dataclass(frozen=True)
+class NewOrder:
+    instrument: str
+    client_order_id: str
+    terms: Terms
+
+
+@dataclass
+class Entry:
+    """What became of a new order. One that a rule refused has a problem and, as a rule, a row too."""
+
+    order: Order | None = None
+    problem: Problem | None = None
+    resent: bool = False
+
+
+def enter_orders(user: User, orders: Sequence[NewOrder]) -> list[Entry]:
+    """Enters each order on its own merits."""
+    entries, directory = [Entry() for _ in orders], Directory()
+    sent, addressed = [], []
+    for entry, order in zip(entries, orders, strict=True):
+        try:
+            instrument = directory.get(order.instrument)
+        except Problem as problem:
+            entry.problem = problem
+            continue
+        sent.append(entry)
+        addressed.append(
+            (instrument.partition, c.EnterOrder(instrument.pk, _SENDER, order.client_order_id, order.terms))
+        )
+    ids = []
+    for entry, answer in zip(sent, gateway.send(user, addressed), strict=True):
+        if isinstance(answer, Problem):
+            entry.problem = answer
+            continue
+        first = answer[0]
+        assert isinstance(first, OrderEvent | Rejected)
+        entry.resent = isinstance(first, Resent)
+        if isinstance(first, Rejected):
+            entry.problem = refused(first.refusal, order_id=first.order_id)
+        if first.order_id is not None:
+            ids.append((entry, first.order_id))
+    rows = _read([id for _, id in ids])
+    for entry, id in ids:
+        entry.order = rows[id]
+    return entries
+
+
+def amend_order(user: User, order: Order, amendment: c.Amendment) -> Order:
+    _send(user, order.instrument, c.AmendOrder(order.instrument_id, _SENDER, order.id, amendment))
+    return _read([order.id])[order.id]
+
+
+def cancel_order(user: User, order: Order) -> Order:
+    _send(user, order.instrument, c.CancelOrder(order.instrument_id, _SENDER, order.id))
+    return _read([order.id])[order.id]
+
+
+def cancel_all(user: User, *, instrument: str | None = None, side: Side | None = None) -> list[int]:
+    """Cancels the firm's orders, whoever entered them, and returns their ids."""
+    listing = Directory().get(instrument) if instrument else None
+    command = c.CancelAll(_SENDER, listing.pk if listing else None, side)
+    partitions = [listing.partition] if listing else range(settings.PARTITIONS)
+    answers = gateway.send(user, [(partition, command) for partition in partitions])
+    return [event.order_id for answer in answers for event in gateway.events_of(answer) if isinstance(event, Cancelled)]
+
+
+def enter_quote(user: User, *, instrument: str, **sides: Any) -> tuple[Instrument, list[int]]:
+    """Replaces the firm's quote. Returns the instrument and the ids of the trades that followed."""
+    listing = Directory().get(instrument)
+    events = _send(user, listing, c.EnterQuote(listing.pk, _SENDER, **sides))
+    return listing, [event.trade_id for event in events if isinstance(event, Traded)]
+
+
+def withdraw_quote(user: User, instrument: Instrument) -> None:
+    _send(user, instrument, c.WithdrawQuote(instrument.pk, _SENDER))
+
+
+def _send(user: User, instrument: Instrument, command: c.MemberCommand) -> list[Event]:
+    events = gateway.events_of(gateway.send(user, [(instrument.partition, command)])[0])
+    if events and isinstance(events[0], Rejected):
+        raise refused(events[0].refusal)
+    return events
+
+
+def _read(ids: list[int]) -> dict[int, Order]:
+    # At one moment, so that the filled quantity is the sum of the trades.
+    with database.consistent_reads():
+        return Order.objects.with_trades().in_bulk(ids)

@@ -1,0 +1,32 @@
+"""What Celery beat triggers. Each task works out from the database what is due, so it may run twice or late."""
+
+import logging
+from datetime import timedelta
+
+from celery import shared_task
+from django.conf import settings
+from django.utils import timezone
+
+from portal.core.api.problems import Problem
+from trading.engine.commands import StartDay
+from trading.models import Partition
+from trading.runtime import gateway, snapshots
+
+log = logging.getLogger(__name__)
+
+
+@shared_task
+def end_the_day() -> None:
+    """Expires the orders and quotes of days that have passed (Equiduct § 7(1))."""
+    today = timezone.localdate()
+    behind = Partition.objects.filter(day__lt=today, id__lt=settings.PARTITIONS).values_list("id", flat=True)
+    for answer in gateway.submit([(partition, StartDay(today)) for partition in behind]):
+        if isinstance(answer, Problem):
+            log.warning("The day has not been ended yet: %s", answer.detail)
+
+
+@shared_task
+def prune_reference_data() -> None:
+    before = timezone.now() - timedelta(minutes=settings.REFERENCE_RETENTION_MINUTES)
+    for partition in Partition.objects.values_list("id", flat=True):
+        snapshots.prune(partition, before)
