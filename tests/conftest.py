@@ -1,0 +1,21 @@
+import os
+
+import pytest
+
+pytest_plugins = ["tests.harness.exchange", "tests.harness.servers", "tests.harness.venues", "tests.harness.browser"]
+
+
+def _no_skip(report):
+    if report.skipped and os.environ.get("PARKETT_TESTS_MAY_NOT_SKIP"):
+        report.outcome, report.longrepr = "failed", f"No test may skip here. {report.longrepr[-1]}"
+    return report
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    return _no_skip((yield))
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report():
+    return _no_skip((yield))

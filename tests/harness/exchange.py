@@ -1,0 +1,135 @@
+"""The demo's cast on SQLite, with each partition's real ledger run on the test's own thread."""
+
+from itertools import count
+
+import pytest
+from rest_framework.test import APIClient
+
+from portal.core.keys import issue_key
+from portal.core.models import User
+from portal.demo import population
+from trading.runtime import gateway
+from trading.runtime.lease import Lease
+from trading.runtime.ledger import Ledger
+from trading.runtime.messages import Failure
+
+MUSTER, BEISPIEL = "trader@muster.example", "trader@beispiel.example"
+MUSTER_ADMIN, BEISPIEL_ADMIN = "admin@muster.example", "admin@beispiel.example"
+PROBE, FABEL = "maker@probe.example", "maker@fabel.example"
+STAFF = "staff@parkett.example"
+
+
+class InlineInbox:
+    """Stands where the queue and the writer's thread would, so that a test's transaction sees every commit."""
+
+    def __init__(self, partition):
+        self.partition = partition
+        self.start()
+
+    def start(self):
+        self.ledger = Ledger(Lease.acquire(self.partition, at_once=True))
+        self.ledger.process([])
+
+    def put(self, request):
+        return None if self.ledger else Failure.NO_WRITER
+
+    def wait(self, request, seconds):
+        reply = self.ledger.process([request])[request.id]
+        self.ledger.snapshot_if_due()
+        return reply
+
+
+class Caller(APIClient):
+    """Calls routes under /api/v1/ with a key."""
+
+    default_format = "json"
+
+    def __init__(self, key=None):
+        super().__init__(headers={"Authorization": f"Bearer {key}"} if key else None)
+        self._ids = count(1)
+
+    def generic(self, method, path, *args, **kwargs):
+        return super().generic(method, path if path.startswith(("/", "http")) else f"/api/v1/{path}", *args, **kwargs)
+
+    def results(self, path):
+        return self.get(path).json()["results"]
+
+    def send(self, side, quantity, price=None, **fields):
+        """The response to an order in SAP: a limit order if it has a price, else a market order."""
+        terms = {"price": price} if price else {"type": "market"}
+        order = {"instrument": "SAP", "client_order_id": f"c{next(self._ids)}", "side": side, "quantity": quantity}
+        return self.post("orders/", order | terms | fields)
+
+    def order(self, *args, **fields):
+        response = self.send(*args, **fields)
+        assert response.status_code == 201, response.json()
+        return response.json()
+
+    def send_quote(self, bid, ask, quantity=100, instrument="SAP"):
+        sides = {"bid": bid, "ask": ask, "bid_quantity": quantity, "ask_quantity": quantity}
+        return self.post("quotes/", {"instrument": instrument, **sides})
+
+    def quote(self, *args, **fields):
+        response = self.send_quote(*args, **fields)
+        assert response.status_code == 200, response.json()
+        return response.json()
+
+
+class Exchange:
+    def __init__(self, partitions):
+        self.inboxes = [InlineInbox(partition) for partition in range(partitions)]
+        self.public = Caller()
+        self.feed = Caller(issue_key(user=None, name="Test feed", actor="test")[1])
+        self._callers = {}
+
+    def __getitem__(self, email):
+        """The API as that user."""
+        if email not in self._callers:
+            self._callers[email] = Caller(issue_key(user=User.objects.get(email=email), name="Test", actor="test")[1])
+        return self._callers[email]
+
+    def settle(self):
+        """What an idle writer does: takes up decisions and fires timers."""
+        for inbox in self.inboxes:
+            inbox.ledger.process([])
+
+    def crash(self):
+        for inbox in self.inboxes:
+            inbox.ledger = None
+
+    def start(self):
+        for inbox in self.inboxes:
+            inbox.start()
+
+    def depth(self, instrument="SAP"):
+        depth = self.public.get(f"instruments/{instrument}/depth/").json()
+        return depth["bids"], depth["asks"]
+
+    def reference(self, bids, asks, market="XETR", instrument="SAP", **fields):
+        book = {"instrument": instrument, "market": market, "bids": bids, "asks": asks}
+        response = self.feed.post("reference/books/", book | fields)
+        assert response.status_code == 200, response.json()
+
+
+@pytest.fixture
+def cast(db):
+    """The demo's firms, people and instruments, with no engine."""
+    population.populate()
+
+
+@pytest.fixture
+def exchange(cast, settings, monkeypatch):
+    exchange = Exchange(settings.PARTITIONS)
+    monkeypatch.setattr(gateway, "inbox_of", exchange.inboxes.__getitem__)
+    return exchange
+
+
+@pytest.fixture
+def signed_in(client):
+    """Signs the test client in as the user with an address."""
+
+    def sign_in(email):
+        client.force_login(User.objects.get(email=email))
+        return client
+
+    return sign_in

@@ -1,0 +1,100 @@
+"""Throwaway PostgreSQL and Redis on free loopback ports."""
+
+import os
+import shutil
+import signal
+import socket
+import subprocess
+import tempfile
+import time
+from contextlib import suppress
+from itertools import count
+from pathlib import Path
+
+import psycopg
+import pytest
+import redis
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+def eventually(probe, seconds=60, ignoring=()):
+    """The probe's first true result."""
+    give_up = time.monotonic() + seconds
+    while time.monotonic() < give_up:
+        with suppress(*ignoring):
+            if result := probe():
+                return result
+        time.sleep(0.05)
+    result = probe()
+    assert result, f"It did not happen within {seconds} s."
+    return result
+
+
+class Postgres:
+    def __init__(self, port):
+        self._url, self._numbers = f"postgresql://parkett@127.0.0.1:{port}", count()
+
+    def connect(self):
+        return psycopg.connect(f"{self._url}/postgres", autocommit=True)
+
+    def new_database(self):
+        name = f"venue{next(self._numbers)}"
+        with self.connect() as connection:
+            connection.execute(f"CREATE DATABASE {name}")
+        return f"{self._url}/{name}"
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    initdb = shutil.which("initdb") or max(Path("/usr/lib/postgresql").glob("*/bin/initdb"), default=None)
+    if initdb is None:
+        pytest.skip("PostgreSQL is not installed")
+    # PostgreSQL refuses to run as root, and another user cannot enter pytest's folders.
+    user = "nobody" if os.geteuid() == 0 else None
+    with tempfile.TemporaryDirectory(prefix="parkett-postgres-") as folder:
+        if user:
+            shutil.chown(folder, user)
+        quiet = {"user": user, "cwd": folder, "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        setup = ["-D", "data", "-U", "parkett", "--auth=trust", "--encoding=UTF8", "--locale=C", "--no-sync"]
+        subprocess.run([initdb, *setup], check=True, **quiet)
+        port = free_port()
+        options = ["-D", "data", "-h", "127.0.0.1", "-p", str(port), "-k", ""]
+        with subprocess.Popen([Path(initdb).resolve().with_name("postgres"), *options], **quiet) as process:
+            try:
+                server = Postgres(port)
+                eventually(server.connect, ignoring=[psycopg.OperationalError]).close()
+                yield server
+            finally:
+                process.send_signal(signal.SIGQUIT)
+
+
+class Redis:
+    """Keeps nothing on disk, so a restart empties it."""
+
+    def __init__(self):
+        self._port = free_port()
+        self.url = f"redis://127.0.0.1:{self._port}/0"
+        self.start()
+
+    def start(self):
+        options = ["--bind", "127.0.0.1", "--port", str(self._port), "--save", "", "--dir", tempfile.gettempdir()]
+        self._process = subprocess.Popen(["redis-server", *options], stdout=subprocess.DEVNULL)
+        with redis.Redis.from_url(self.url) as client:
+            eventually(client.ping, ignoring=[redis.ConnectionError])
+
+    def kill(self):
+        self._process.kill()
+        self._process.wait()
+
+
+@pytest.fixture
+def redis_server():
+    if shutil.which("redis-server") is None:
+        pytest.skip("Redis is not installed")
+    server = Redis()
+    yield server
+    server.kill()

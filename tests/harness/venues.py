@@ -1,0 +1,157 @@
+"""Venues as their operators run them: `parkett` processes on a free loopback port."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+from contextlib import contextmanager
+
+import httpx
+import pytest
+from websockets.sync.client import connect
+
+from tests.harness.servers import eventually, free_port
+
+PARKETT = [sys.executable, "-c", "from portal.cli import main; main()"]
+
+
+def plain_environment():
+    """Without what the test run has set for itself."""
+    return {k: v for k, v in os.environ.items() if not k.startswith(("PARKETT_", "DJANGO_")) and k != "PYTHONPATH"}
+
+
+class Venue:
+    def __init__(self, folder, **environment):
+        self.folder, self.data, self.port = folder, folder / "data", free_port()
+        self.url = f"http://127.0.0.1:{self.port}"
+        self.environment = plain_environment() | {"PARKETT_DATA_DIR": str(self.data), **environment}
+        self.distributed = "REDIS_URL" in environment
+        self.processes = {}
+        self._clients = []
+
+    def run(self, *arguments, status=0):
+        """Runs a command to its end, and checks how it exits."""
+        command = [*PARKETT, *map(str, arguments)]
+        result = subprocess.run(command, env=self.environment, capture_output=True, text=True, timeout=120)
+        assert result.returncode == status, result.stdout + result.stderr
+        return result
+
+    def spawn(self, name, *arguments):
+        with (self.folder / f"{name}.log").open("a") as log:
+            self.processes[name] = subprocess.Popen(
+                [*PARKETT, *arguments], env=self.environment, stdout=log, stderr=log
+            )
+
+    def start(self, *command):
+        """Returns once the venue takes orders. With Redis, web, worker and beat are a process each."""
+        web = [*(command or ["demo", "--still"]), "--port", str(self.port)]
+        self.spawn("web", *web, *(["--web-only"] if self.distributed else []))
+        if self.distributed:
+            self.spawn("worker", "worker")
+            self.spawn("beat", "beat")
+        self.wait_until_healthy()
+        return self
+
+    def wait_until_healthy(self):
+        def healthy():
+            for name, process in self.processes.items():
+                assert process.poll() is None, self.log(name)
+            return httpx.get(f"{self.url}/healthz", timeout=20, trust_env=False).status_code == 200
+
+        eventually(healthy, 90, ignoring=[httpx.TransportError])
+
+    def stop(self, *names, how=signal.SIGINT):
+        """The exit status of each process."""
+        stopping = {name: self.processes.pop(name) for name in names or list(self.processes)}
+        for process in stopping.values():
+            process.send_signal(how)
+        return {name: process.wait(60) for name, process in stopping.items()}
+
+    def kill(self, *names):
+        self.stop(*names, how=signal.SIGKILL)
+
+    def close(self):
+        self.kill()
+        for client in self._clients:
+            client.close()
+        for log in self.folder.glob("*.log"):
+            print(f"--- {log.name}\n{log.read_text()}")
+
+    def log(self, name="web"):
+        return (self.folder / f"{name}.log").read_text()
+
+    def access(self, email=None):
+        access = json.loads((self.data / "demo-access.json").read_text())
+        return next(user for user in access["users"] if user["email"] == email) if email else access
+
+    def api(self, email=None, *, key=None):
+        """A client for the routes under /api/v1/, with a demo user's key or another."""
+        key = self.access(email)["api_key"] if email else key
+        headers = {"Authorization": f"Bearer {key}"} if key else {}
+        self._clients.append(httpx.Client(base_url=f"{self.url}/api/v1/", headers=headers, timeout=30, trust_env=False))
+        return self._clients[-1]
+
+    @contextmanager
+    def socket(self, path="/ws/market/", **options):
+        with connect(f"ws://127.0.0.1:{self.port}{path}", proxy=None, **options) as connection:
+            yield Socket(connection)
+
+
+class Socket:
+    def __init__(self, connection):
+        self.connection = connection
+
+    def send(self, **message):
+        self.connection.send(json.dumps(message))
+
+    def subscribe(self, channel, *instruments, **options):
+        self.send(op="subscribe", channel=channel, instruments=instruments, **options)
+
+    def next(self, channel):
+        """The next message of a channel. Heartbeats bound the wait."""
+        beats = 0
+        while (message := json.loads(self.connection.recv(20)))["channel"] != channel:
+            beats += message["channel"] == "heartbeat"
+            assert beats < 20, f"Nothing came on the channel {channel}."
+        return message
+
+
+def everything(client, path):
+    """All pages of a list."""
+    rows = []
+    while path:
+        page = client.get(path).raise_for_status().json()
+        rows, path = rows + page["results"], page["next"]
+    return rows
+
+
+@pytest.fixture
+def embedded(tmp_path):
+    """A venue that is not started yet."""
+    venue = Venue(tmp_path)
+    yield venue
+    venue.close()
+
+
+@pytest.fixture
+def distributed(tmp_path, postgres, redis_server):
+    venue = Venue(tmp_path, DATABASE_URL=postgres.new_database(), REDIS_URL=redis_server.url, PARKETT_PARTITIONS="2")
+    yield venue
+    venue.close()
+
+
+@pytest.fixture(params=["embedded", "distributed"])
+def venue(request):
+    """Each way to run."""
+    return request.getfixturevalue(request.param)
+
+
+@pytest.fixture(scope="module")
+def still_demo(tmp_path_factory):
+    """A running venue that a module's tests share. Each uses an instrument of its own."""
+    venue = Venue(tmp_path_factory.mktemp("still"), PARKETT_PARTITIONS="2")
+    try:
+        yield venue.start()
+    finally:
+        venue.close()
