@@ -4,6 +4,7 @@ from typing import Any
 
 import django_tables2 as tables
 from django.contrib.auth.decorators import login_not_required
+from django.db.models.functions import Lower
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
@@ -44,6 +45,9 @@ class InstrumentTable(parts.Table):
 
     def render_name(self, record: Instrument) -> str:
         return format_html('<a href="{}">{}</a>', reverse("instrument", args=[record.symbol]), record.name)
+
+    def order_name(self, queryset: Any, is_descending: bool) -> tuple[Any, bool]:
+        return queryset.order_by(Lower("name").desc() if is_descending else Lower("name"), "symbol"), True
 
     def value_name(self, value: str) -> str:
         return value

@@ -14,7 +14,13 @@ from tests.harness.venues import everything
 
 
 def order(client_order_id, side, quantity, price, instrument="SAP"):
-    return dict(instrument=instrument, client_order_id=client_order_id, side=side, quantity=quantity, price=price)
+    return {
+        "instrument": instrument,
+        "client_order_id": client_order_id,
+        "side": side,
+        "quantity": quantity,
+        "price": price,
+    }
 
 
 class Stream(threading.Thread):
