@@ -20,9 +20,9 @@ class OrderAdmin(ReadOnlyAdmin):
         "side",
         "quantity",
         "price",
-        "route",
-        "filled_quantity",
         "status",
+        "filled_quantity",
+        "route",
     ]
     list_filter = ["status", "route", "side", "firm"]
     list_select_related = ["firm"]

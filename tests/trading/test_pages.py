@@ -1,0 +1,45 @@
+import csv
+import io
+
+from tests.harness.exchange import BEISPIEL, MUSTER, STAFF
+
+
+def exported(client, path):
+    content = b"".join(client.get(f"{path}?export=csv").streaming_content).decode("utf-8-sig")
+    return list(csv.DictReader(io.StringIO(content)))
+
+
+def test_the_export_has_the_firms_own_orders_and_runs_no_formula(exchange, signed_in):
+    exchange[MUSTER].order("buy", 7, "230.00", client_order_id="=1+1")
+    exchange[BEISPIEL].order("buy", 9, "229.00")
+    rows = exported(signed_in(MUSTER), "/orders/")
+    assert [(row["Quantity"], row["Limit"], row["Client order id"]) for row in rows] == [("7", "230.00", "'=1+1")]
+
+
+def test_a_book_trade_does_not_name_the_other_firm(exchange, signed_in):
+    exchange[MUSTER].order("buy", 7, "230.00")
+    exchange[BEISPIEL].order("sell", 7, "230.00")
+    page = signed_in(MUSTER).get("/trades/").text
+    assert "230.00" in page
+    assert "beispiel" not in page.lower()
+
+
+def test_cancel_all_counts_first_and_spares_other_firms(exchange, signed_in):
+    for price in ("230.00", "231.00"):
+        exchange[MUSTER].order("buy", 1, price)
+    exchange[BEISPIEL].order("buy", 5, "229.00")
+    client = signed_in(MUSTER)
+    assert "2 open orders" in client.get("/orders/cancel-all/").text
+    assert len(exchange.depth()[0]) == 3
+    client.post("/orders/cancel-all/")
+    assert exchange.depth()[0] == [["229.00", 5, 1]]
+
+
+def test_staff_read_orders_and_trades_but_cannot_change_them(exchange, signed_in):
+    order = exchange[MUSTER].order("buy", 7, "230.00")
+    (trade,) = exchange[BEISPIEL].order("sell", 7, "230.00")["trades"]
+    client = signed_in(STAFF)
+    for path in (f"order/{order['id']}", f"trade/{trade['id']}"):
+        assert "Musterbank" in client.get(f"/admin/trading/{path}/change/").text
+        assert client.post(f"/admin/trading/{path}/change/", {"quantity": 1}).status_code == 403
+        assert client.post(f"/admin/trading/{path}/delete/", {"post": "yes"}).status_code == 403
