@@ -9,9 +9,19 @@ from django.db import models, transaction
 from django.utils import timezone
 
 from admission import outbox
-from admission.models import Firm, Instrument, Licence, Membership, Segment, TickLadder, Trader, VbboNotification
+from admission.models import (
+    Firm,
+    Instrument,
+    Licence,
+    Membership,
+    Segment,
+    Standing,
+    TickLadder,
+    Trader,
+    VbboNotification,
+)
 from portal.core import audit
-from portal.core.models import Role
+from portal.core.models import Role, User
 
 
 def partition_for(symbol: str) -> int:
@@ -76,3 +86,11 @@ def _give_trader_role(trader: Trader, actor: audit.Actor) -> None:
     elif not membership.holds(Role.TRADER):
         before, membership.roles = membership.roles, [*membership.roles, Role.TRADER]
         change(membership, {"roles": (before, membership.roles)}, actor=actor)
+
+
+def on_leaving(user: User, firm: Firm, *, actor: audit.Actor) -> None:
+    """Ends the trader admission of a person who leaves the firm, in the transaction that removes them."""
+    for trader in Trader.objects.select_for_update().filter(user=user, firm=firm).exclude(status=Standing.ENDED):
+        before, trader.status = trader.status, Standing.ENDED
+        trader.save(update_fields=["status"])
+        audit.record(actor=actor, verb="end", subject=trader, reason="Left the firm", status=[before, trader.status])

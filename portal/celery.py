@@ -10,6 +10,8 @@ from trading.runtime.bootstep import EngineStep
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
 
 app = Celery("parkett")
+# Else a task that is sent from another thread, such as a request's, would look for a broker of its own.
+app.set_default()
 app.config_from_object("django.conf:settings", namespace="CELERY")
 app.autodiscover_tasks()
 app.steps["worker"].add(EngineStep)

@@ -20,7 +20,6 @@ from trading.runtime.bootstep import EngineStep
 def worker_and_beat(interrupted: threading.Event) -> Iterator[None]:
     """Enters once the venue takes orders. On leaving, the writers finish their batch and save a snapshot."""
     celery: Any = app
-    celery.set_default()
     worker = celery.WorkController(
         hostname=f"embedded-{os.getpid()}@%h",
         pool_cls="solo",

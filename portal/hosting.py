@@ -19,6 +19,7 @@ from filelock import FileLock, Timeout
 from admission.models import Instrument
 from portal import datadir, embedded
 from portal.core import database
+from portal.core.models import Venue
 
 DEFAULT_PORT = 8000
 ADDRESS_FILE = "venue.json"
@@ -56,6 +57,7 @@ class HostCommand(BaseCommand):
             with database.setting_up():
                 lines = self.prepare(url, options)
                 note_in_address_file(url=url)
+                Venue.objects.update(address=url)
             connection.close()
             # uvicorn has its own handlers while it runs, and raises the signal again when it has stopped.
             for number in (signal.SIGINT, signal.SIGTERM):
@@ -65,7 +67,9 @@ class HostCommand(BaseCommand):
             stack.enter_context(self.alongside(options))
             server = _server()
             listener.listen(server.config.backlog)
-            self.stdout.write("\n".join([f"Parkett is running at {url}", *lines, "", "Ctrl-C stops it."]))
+            self.stdout.write(
+                "\n".join([f"Parkett is running at {url}", *lines, "", _where_mail_goes(), "Ctrl-C stops it."])
+            )
             if not interrupted.is_set():
                 server.run([listener])
         self.stdout.write(f"Stopped. The venue's files are in {settings.DATA_DIR}.")
@@ -95,6 +99,12 @@ def note_in_address_file(**entries: str) -> None:
     """Tells `parkett feed` where the venue of this data folder runs."""
     path = settings.DATA_DIR / ADDRESS_FILE
     datadir.write_json(path, datadir.read_json(path) | entries)
+
+
+def _where_mail_goes() -> str:
+    if settings.EMAIL_URL:
+        return f"Mail is sent through {settings.EMAIL_HOST}."
+    return f"Mail is not sent but kept in {settings.MAIL_DIR}. EMAIL_URL names an SMTP server."
 
 
 def _port(text: str) -> int:

@@ -3,11 +3,12 @@
 import secrets
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlsplit
 
 import environ
 from django.core.exceptions import ImproperlyConfigured
 
-from portal import datadir
+from portal import datadir, mail_settings
 
 env = environ.Env()
 
@@ -35,6 +36,22 @@ DEBUG = env.bool("PARKETT_DEBUG", False)
 # Commands that sign nothing, such as `replay`, run without a data folder.
 SECRET_KEY = env.str("PARKETT_SECRET_KEY", "") or datadir.read_secret_key(DATA_DIR) or secrets.token_urlsafe(50)
 ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", *env.list("PARKETT_ALLOWED_HOSTS", default=[])]
+PUBLIC_URL = mail_settings.public_url(env.str("PARKETT_PUBLIC_URL", ""))
+if PUBLIC_URL:
+    ALLOWED_HOSTS.append(urlsplit(PUBLIC_URL).netloc.removesuffix(f":{urlsplit(PUBLIC_URL).port}"))
+    CSRF_TRUSTED_ORIGINS = [PUBLIC_URL]
+SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = PUBLIC_URL.startswith("https:")
+
+DEFAULT_FROM_EMAIL = mail_settings.sender(env.str("PARKETT_MAIL_FROM", ""), PUBLIC_URL)
+MAIL_DIR = DATA_DIR / "mail"
+EMAIL_URL: str = env.str("EMAIL_URL", "")
+if EMAIL_URL:
+    EMAIL_HOST, EMAIL_PORT, EMAIL_HOST_USER, EMAIL_HOST_PASSWORD, EMAIL_USE_TLS, EMAIL_USE_SSL = mail_settings.smtp(
+        EMAIL_URL
+    )
+else:
+    EMAIL_BACKEND = "portal.core.mail.FileBackend"
+EMAIL_TIMEOUT = 10
 
 DATABASES: dict[str, dict[str, Any]]
 if env.str("DATABASE_URL", ""):
@@ -183,6 +200,7 @@ CELERY_WORKER_REDIRECT_STDOUTS = False
 CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"
 CELERY_BEAT_SCHEDULE = {
     "end-the-day": {"task": "trading.tasks.end_the_day", "schedule": 5, "options": {"expires": 60}},
+    "send-mail": {"task": "portal.core.tasks.send_mail", "schedule": 10, "options": {"expires": 60}},
     "prune-reference-data": {"task": "trading.tasks.prune_reference_data", "schedule": 60, "options": {"expires": 60}},
 }
 

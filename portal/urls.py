@@ -5,13 +5,16 @@ from django.views.decorators.csrf import csrf_exempt
 from drf_spectacular.views import SpectacularJSONAPIView
 
 from portal import navigation, views
-from portal.core.api import keys
+from portal.core.api import keys, messages
 
 api: list[URLPattern | URLResolver] = [
     path("", include("marketdata.api.urls")),
     path("", include("trading.api.urls")),
     path("keys/", keys.KeyList.as_view()),
     path("keys/<int:id>/", keys.KeyDetail.as_view()),
+    path("messages/", messages.MessageList.as_view()),
+    path("messages/read/", messages.ReadAll.as_view()),
+    path("messages/<int:id>/read/", messages.Read.as_view()),
     path("schema/", SpectacularJSONAPIView.as_view(), name="api-schema"),
     path("docs/", views.api_docs, name="api-docs"),
 ]

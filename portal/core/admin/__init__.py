@@ -1,1 +1,1 @@
-from portal.core.admin import accounts, trail  # noqa: F401
+from portal.core.admin import accounts, mail, trail  # noqa: F401

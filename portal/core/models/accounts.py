@@ -15,6 +15,8 @@ class Role(models.TextChoices):
     FIRM_ADMIN = "firm_admin", _("Firm administrator")
     TRADER = "trader", _("Trader")
     MARKET_MAKER = "market_maker", _("Market maker")
+    # Reads the firm's orders, trades and admission records, and changes nothing.
+    COMPLIANCE = "compliance", _("Compliance")
 
 
 class UserManager(BaseUserManager["User"]):
