@@ -17,6 +17,7 @@ Usage: parkett COMMAND [--data-dir DIR] [options]
   import_instruments   Load instruments from a table file
   feed FILE            Play recorded depth and trades into a running venue
   verify               Check the journal against the stored orders and trades
+  reset_two_factor     Remove the second factor of a user who has lost it
 
 `parkett COMMAND --help` describes a command, and `parkett help` lists Django's own commands too.
 --data-dir, or PARKETT_DATA_DIR, names the folder with the venue's database and secrets.

@@ -34,6 +34,7 @@ def _links(request: HttpRequest) -> list[dict[str, Any]]:
         (_("Orders"), "orders", trades),
         (_("Trades"), "trades", membership_of(user) is not None),
         (_("API keys"), "keys", signed_in),
+        (_("Account"), "mfa_index", signed_in),
         (_("Administration"), "admin:index", signed_in and holds(user, Role.STAFF)),
         (_("API"), "api-docs", True),
     ]

@@ -2,9 +2,11 @@ from django.contrib import admin
 from django.contrib.auth.decorators import login_not_required
 from django.urls import URLPattern, URLResolver, include, path, re_path
 from django.views.decorators.csrf import csrf_exempt
+from django.views.generic import RedirectView
 from drf_spectacular.views import SpectacularJSONAPIView
 
 from portal import navigation, views
+from portal.core.accounts.views import admin_sign_in
 from portal.core.api import keys, messages
 
 api: list[URLPattern | URLResolver] = [
@@ -25,6 +27,8 @@ urlpatterns = [
     path("", include("portal.core.urls")),
     path("home/", navigation.home, name="home"),
     path("healthz", views.health),
+    path("admin/login/", admin_sign_in),
+    path("admin/password_change/", RedirectView.as_view(pattern_name="account_change_password")),
     path("admin/", admin.site.urls),
     path("api/v1/", include(api)),
     # Answers a missing slash too: a redirect would turn a POST into a GET, and lose the order.

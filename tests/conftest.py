@@ -2,7 +2,13 @@ import os
 
 import pytest
 
-pytest_plugins = ["tests.harness.exchange", "tests.harness.servers", "tests.harness.venues", "tests.harness.browser"]
+pytest_plugins = [
+    "tests.harness.exchange",
+    "tests.harness.servers",
+    "tests.harness.venues",
+    "tests.harness.browser",
+    "tests.harness.accounts",
+]
 
 
 def _no_skip(report):

@@ -8,6 +8,7 @@ from rest_framework.authentication import BaseAuthentication
 from rest_framework.permissions import BasePermission
 from rest_framework.request import Request
 
+from portal.core.accounts import two_factor
 from portal.core.keys import find_key
 from portal.core.models import ApiKey
 
@@ -23,6 +24,7 @@ class ApiKeyAuthentication(BaseAuthentication):
         key = find_key(secret.strip())
         if key is None:
             raise exceptions.AuthenticationFailed("This API key is unknown or has been revoked.", "unknown_key")
+        two_factor.require_for_key(key.user)
         return key.user or AnonymousUser(), key
 
     def authenticate_header(self, request: Request) -> str:

@@ -1,6 +1,6 @@
 """An empty venue's first administrator."""
 
-from django.contrib.auth import login
+from allauth.account.adapter import get_adapter
 from django.contrib.auth.decorators import login_not_required
 from django.contrib.auth.forms import BaseUserCreationForm
 from django.db import transaction
@@ -8,9 +8,9 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.crypto import constant_time_compare, salted_hmac
-from django.utils.translation import gettext_lazy as _
 
 from portal.core import audit, database
+from portal.core.accounts.forms import PASSWORD_ADVICE
 from portal.core.models import User
 
 
@@ -21,7 +21,7 @@ class AdministratorForm(BaseUserCreationForm):  # type: ignore[type-arg]
 
     def __init__(self, *args: object, **kwargs: object) -> None:
         super().__init__(*args, **kwargs)
-        self.fields["password1"].help_text = _("At least 10 characters, and not a common password.")
+        self.fields["password1"].help_text = PASSWORD_ADVICE
 
 
 def setup_path() -> str | None:
@@ -42,8 +42,8 @@ def setup(request: HttpRequest, token: str) -> HttpResponse:
         form.instance.is_staff = form.instance.is_superuser = True
         user = form.save()
         audit.record(actor=user, verb="enter", subject=user, reason="First administrator")
-    login(request, user)
-    return redirect("admin:index")
+    get_adapter(request).login(request, user)
+    return redirect("mfa_activate_totp")
 
 
 def _admit(request: HttpRequest) -> None:
