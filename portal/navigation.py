@@ -9,6 +9,7 @@ from django.utils.functional import SimpleLazyObject
 from django.utils.translation import gettext as _
 
 from admission.access import holds, membership_of
+from admission.people.access import may_read
 from portal.core.models import Role, Venue
 
 
@@ -31,8 +32,9 @@ def _links(request: HttpRequest) -> list[dict[str, Any]]:
     links = [
         (_("Market"), "overview", True),
         (_("Desk"), "choose-instrument", trades),
-        (_("Orders"), "orders", trades),
+        (_("Orders"), "orders", may_read(user, Role.TRADER)),
         (_("Trades"), "trades", membership_of(user) is not None),
+        (_("People"), "firm-people", may_read(user, Role.FIRM_ADMIN)),
         (_("API keys"), "keys", signed_in),
         (_("Account"), "mfa_index", signed_in),
         (_("Administration"), "admin:index", signed_in and holds(user, Role.STAFF)),

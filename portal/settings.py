@@ -120,6 +120,7 @@ TEMPLATES = [
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
                 "portal.navigation.navigation",
+                "admission.people.pages.waiting",
             ]
         },
     }
@@ -214,6 +215,7 @@ CHANNEL_LAYERS = {"default": _LAYER}
 CELERY_BROKER_URL = REDIS_URL or "memory://localhost/"
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
+CELERY_IMPORTS = ["admission.people.tasks"]
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_TIMEZONE = TIME_ZONE
 # The engine runs in threads of the worker process, which therefore must not fork.
@@ -228,6 +230,11 @@ CELERY_BEAT_SCHEDULE = {
     "clear-away-sign-ins": {
         "task": "portal.core.tasks.clear_away_sign_ins",
         "schedule": 3600,
+        "options": {"expires": 60},
+    },
+    "expire-invitations": {
+        "task": "admission.people.tasks.expire_invitations",
+        "schedule": 60,
         "options": {"expires": 60},
     },
     "prune-reference-data": {"task": "trading.tasks.prune_reference_data", "schedule": 60, "options": {"expires": 60}},

@@ -47,3 +47,9 @@ class Invitation(models.Model):
 
     def __str__(self) -> str:
         return f"{self.email} ({self.firm})"
+
+    @property
+    def state(self) -> Status:
+        """The status, which is "expired" on time even if that has not been recorded yet."""
+        overdue = self.status == self.Status.OPEN and self.expires_at <= timezone.now()
+        return self.Status.EXPIRED if overdue else self.Status(self.status)

@@ -56,6 +56,7 @@ PEOPLE = [
     Person("staff@parkett.example", "Sam Sample", Role.STAFF, None),
     Person("trader@muster.example", "Erika Mustermann", Role.TRADER, "MUSTER"),
     Person("admin@muster.example", "Max Mustermann", Role.FIRM_ADMIN, "MUSTER"),
+    Person("compliance@muster.example", "Clara Mustermann", Role.COMPLIANCE, "MUSTER"),
     Person("trader@beispiel.example", "Bea Beispiel", Role.TRADER, "BEISPIEL"),
     Person("admin@beispiel.example", "Bernd Beispiel", Role.FIRM_ADMIN, "BEISPIEL"),
     Person("maker@probe.example", "Paula Probe", Role.MARKET_MAKER, "PROBE"),

@@ -16,6 +16,7 @@ from trading.runtime.messages import Failure
 MUSTER, BEISPIEL = "trader@muster.example", "trader@beispiel.example"
 MUSTER_ADMIN, BEISPIEL_ADMIN = "admin@muster.example", "admin@beispiel.example"
 PROBE, FABEL = "maker@probe.example", "maker@fabel.example"
+MUSTER_COMPLIANCE = "compliance@muster.example"
 STAFF = "staff@parkett.example"
 
 

@@ -6,7 +6,7 @@ from rest_framework.mixins import ListModelMixin
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from admission.access import IsTrader
+from admission.people.access import IsTraderOrReading
 from portal.core import database
 from portal.core.api.parsing import validated
 from trading import services
@@ -18,7 +18,7 @@ from trading.models import Order
 
 
 class _Orders(FirmView):
-    permission_classes = [IsTrader]
+    permission_classes = [IsTraderOrReading]
     serializer_class = OrderSerializer
 
     def get_queryset(self) -> QuerySet[Order]:

@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from admission.access import firm_of
 from admission.models import Instrument
+from admission.people.access import firm_to_read
 from portal.core.models import Role
 from portal.core.pages import tables as parts
 from trading import labels
@@ -53,7 +54,7 @@ class TradeTable(parts.Table):
 
 
 def orders(request: HttpRequest) -> HttpResponse:
-    rows, search = Order.objects.of(firm_of(request.user, Role.TRADER)), parts.search_text(request)
+    rows, search = Order.objects.of(firm_to_read(request.user, Role.TRADER)), parts.search_text(request)
     if search:
         rows = rows.filter(Q(instrument__in=Instrument.objects.matching(search)) | Q(client_order_id=search))
     statuses, status = dict(labels.order_statuses()), request.GET.get("status", "")

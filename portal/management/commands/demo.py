@@ -35,7 +35,7 @@ class Command(HostCommand):
             "Nothing is simulated, so the books start empty." if options["still"] else "All its prices are simulated.",
             "",
             f"Sign in at {url}/sign-in/",
-            *(f"  {role:<14}{email:<26}{password}" for role, email, password in rows),
+            *(f"  {role:<14}{email:<28}{password}" for role, email, password in rows),
             "",
             f"API keys are in {settings.DATA_DIR / access.FILE}",
         ]

@@ -1,0 +1,1 @@
+"""A firm's people: invitations, roles and removal."""
