@@ -131,7 +131,7 @@ def remove(request: HttpRequest, id: int) -> HttpResponse:
         except NotAllowed as refusal:
             form.add_error(None, str(refusal))
     count = membership.user.api_keys.filter(revoked_at=None).count()
-    keys = ngettext("%d API key is revoked.", "%d API keys are revoked.", count) % count
+    keys = ngettext("%d API key is revoked.", "%d API keys are revoked.", count) % count if count else ""
     return render(request, "people/remove.html", {"form": form, "person": membership.user, "keys": keys})
 
 

@@ -27,6 +27,8 @@ log = logging.getLogger(__name__)
 # How long a mail is left to the worker that took it, which may have died.
 _LEASE = timedelta(minutes=2)
 _FIRST_PAUSE, _LONGEST_PAUSE = timedelta(seconds=10), timedelta(minutes=15)
+# Anyone can sign up with an address that does not exist.
+_PATIENCE_WITH_REFUSALS = timedelta(days=7)
 # The embedded worker runs one task at a time, and the others must not wait behind a backlog of mail.
 _SECONDS_PER_RUN = 5
 
@@ -61,8 +63,9 @@ def send_due() -> None:
                 backend.open()
                 backend.send_messages([_message(mail)])
             except (OSError, ValueError) as error:
-                _postpone(mail, error)
-                if not isinstance(error, ValueError | smtplib.SMTPRecipientsRefused | smtplib.SMTPDataError):
+                refused = isinstance(error, ValueError | smtplib.SMTPRecipientsRefused | smtplib.SMTPDataError)
+                _postpone(mail, error, refused)
+                if not refused:
                     # The fault is the server's and not this mail's, so the next would fare no better.
                     return
             else:
@@ -109,9 +112,13 @@ def _take() -> Mail | None:
     return None
 
 
-def _postpone(mail: Mail, error: Exception) -> None:
-    pause = min(_FIRST_PAUSE * 2 ** min(mail.attempts - 1, 10), _LONGEST_PAUSE)
+def _postpone(mail: Mail, error: Exception, refused: bool) -> None:
     why = one_line(f"{type(error).__name__}: {error}")
+    if refused and mail.created_at < timezone.now() - _PATIENCE_WITH_REFUSALS:
+        log.error("The mail to %s is a week old and still refused, so it is given up. %s", mail.recipient, why)
+        mail.delete()
+        return
+    pause = min(_FIRST_PAUSE * 2 ** min(mail.attempts - 1, 10), _LONGEST_PAUSE)
     Mail.objects.filter(pk=mail.pk).update(due_at=timezone.now() + pause, error=why)
     log.warning("The mail to %s could not be sent, and will be tried again. %s", mail.recipient, why)
 

@@ -67,7 +67,7 @@ class UserAdmin(AuditedAdmin, auth.UserAdmin):  # type: ignore[type-arg]
         )
         return users
 
-    @admin.display(description=_("address confirmed"), boolean=True, ordering="is_confirmed")
+    @admin.display(description=_("confirmed"), boolean=True, ordering="is_confirmed")
     def confirmed(self, user: Any) -> bool:
         return bool(user.is_confirmed)
 

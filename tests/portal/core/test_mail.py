@@ -42,6 +42,17 @@ def test_a_refused_address_holds_no_other_up_and_staff_see_why_but_not_what(port
     assert "A secret link" not in page
 
 
+def test_only_a_refusal_makes_the_venue_give_up_after_a_week(port, time_machine):
+    mail.queue([UNKNOWN], subject="Hello", text="Hello")
+    time_machine.move_to(time.time() + 8 * 86_400)
+    mail.send_due()
+    assert Mail.objects.exists()
+    time_machine.shift(11)
+    with smtp_server(port):
+        mail.send_due()
+    assert not Mail.objects.exists()
+
+
 def test_a_mail_that_a_dead_worker_had_taken_is_sent_later(db, mailoutbox, monkeypatch, time_machine):
     def die(*_):
         raise SystemExit
