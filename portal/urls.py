@@ -2,14 +2,18 @@ from django.contrib import admin
 from django.contrib.auth.decorators import login_not_required
 from django.urls import URLPattern, URLResolver, include, path, re_path
 from django.views.decorators.csrf import csrf_exempt
+from django.views.generic import RedirectView
 from drf_spectacular.views import SpectacularJSONAPIView
 
+from admission.people import urls as people
 from portal import navigation, views
+from portal.core.accounts.views import admin_sign_in
 from portal.core.api import keys, messages
 
 api: list[URLPattern | URLResolver] = [
     path("", include("marketdata.api.urls")),
     path("", include("trading.api.urls")),
+    path("", include(people.routes)),
     path("keys/", keys.KeyList.as_view()),
     path("keys/<int:id>/", keys.KeyDetail.as_view()),
     path("messages/", messages.MessageList.as_view()),
@@ -23,8 +27,11 @@ urlpatterns = [
     path("", include("marketdata.urls")),
     path("", include("trading.pages.urls")),
     path("", include("portal.core.urls")),
+    path("", include(people.urlpatterns)),
     path("home/", navigation.home, name="home"),
     path("healthz", views.health),
+    path("admin/login/", admin_sign_in),
+    path("admin/password_change/", RedirectView.as_view(pattern_name="account_change_password")),
     path("admin/", admin.site.urls),
     path("api/v1/", include(api)),
     # Answers a missing slash too: a redirect would turn a POST into a GET, and lose the order.
