@@ -14,7 +14,26 @@ def sides() -> Choices:
 
 
 def order_types() -> Choices:
-    return [(v.OrderType.LIMIT, _("Limit")), (v.OrderType.MARKET, _("Market"))]
+    return [
+        (v.OrderType.LIMIT, _("Limit")),
+        (v.OrderType.MARKET, _("Market")),
+        (v.OrderType.ICEBERG, _("Iceberg")),
+        (v.OrderType.PEGGED, _("Pegged")),
+        (v.OrderType.SAFE, _("SafeOrder")),
+        (v.OrderType.AT_BEST, _("At best")),
+    ]
+
+
+def peg_targets() -> Choices:
+    return [(v.PegTo.EBBO, _("Best price in Europe")), (v.PegTo.PBBO, _("Best price on the home market"))]
+
+
+def peg_sides() -> Choices:
+    return [(v.PegSide.BID, _("Bid")), (v.PegSide.ASK, _("Ask"))]
+
+
+def stop_triggers() -> Choices:
+    return [(v.StopTrigger.TRADE, _("A trade")), (v.StopTrigger.QUOTE, _("The best price in Europe"))]
 
 
 def validities() -> Choices:
@@ -23,11 +42,19 @@ def validities() -> Choices:
         (v.Validity.GTD, _("Good till date")),
         (v.Validity.GTT, _("Good till time")),
         (v.Validity.GTC, _("Good till cancelled")),
+        (v.Validity.ATO, _("At the open")),
+        (v.Validity.ATC, _("At the close")),
+        (v.Validity.GFS, _("Good for session")),
     ]
 
 
 def conditions() -> Choices:
-    return [(v.Condition.IOC, _("Immediate or cancel")), (v.Condition.FOK, _("Fill or kill"))]
+    return [
+        (v.Condition.IOC, _("Immediate or cancel")),
+        (v.Condition.FOK, _("Fill or kill")),
+        (v.Condition.MOO, _("Match at the open")),
+        (v.Condition.MOC, _("Match at the close")),
+    ]
 
 
 def routes() -> Choices:
@@ -63,12 +90,41 @@ def cancel_reasons() -> Choices:
         (v.CancelReason.SELF_MATCH, _("It would have traded with the firm's own order")),
         (v.CancelReason.NOT_ADMITTED, _("The firm is no longer admitted")),
         (v.CancelReason.NOT_TRADABLE, _("The instrument is no longer traded")),
+        (v.CancelReason.REFUSED_ON_TRIGGER, _("It was refused when its stop was triggered")),
+        (v.CancelReason.NOT_FILLED_ON_RETRY, _("The rest could not trade at the second attempt")),
+        (v.CancelReason.UNMATCHED, _("No market order matched it")),
+        (v.CancelReason.COUNTERPART_GONE, _("The order that it was matched with is gone")),
+        (v.CancelReason.QUOTES_CLOSED, _("Quotes close before the opening and the closing")),
+        (v.CancelReason.SUSPENSION, _("Trading was suspended")),
+        (v.CancelReason.CORPORATE_ACTION, _("A corporate action took effect")),
+        (v.CancelReason.STAFF, _("Deleted by the exchange")),
+        (v.CancelReason.KILL_SWITCH, _("A kill switch was used")),
+        (v.CancelReason.RESTRICTED, _("The firm's admission no longer allows it")),
     ]
 
 
 def trade_kinds() -> Choices:
-    return [(v.TradeKind.BOOK, _("Order book")), (v.TradeKind.VBBO, _("VBBO")), (v.TradeKind.SWEEP, _("Sweep"))]
+    return [
+        (v.TradeKind.BOOK, _("Order book")),
+        (v.TradeKind.VBBO, _("VBBO")),
+        (v.TradeKind.SWEEP, _("Sweep")),
+        (v.TradeKind.TRADE_THROUGH, _("Trade-through")),
+        (v.TradeKind.AUCTION, _("Auction")),
+        (v.TradeKind.OPENING, _("Opening")),
+        (v.TradeKind.CLOSING, _("Closing")),
+        (v.TradeKind.POST_TRADING, _("Post-trading")),
+    ]
 
 
 def phases() -> Choices:
-    return [(v.Phase.CONTINUOUS, _("Continuous trading")), (v.Phase.CLOSED, _("Closed"))]
+    return [
+        (v.Phase.PRE_TRADING, _("Pre-trading")),
+        (v.Phase.OPENING, _("Opening")),
+        (v.Phase.AUCTION, _("Auction")),
+        (v.Phase.CONTINUOUS, _("Continuous trading")),
+        (v.Phase.CLOSING, _("Closing")),
+        (v.Phase.POST_TRADING, _("Post-trading")),
+        (v.Phase.CLOSED, _("Closed")),
+        (v.Phase.SUSPENDED, _("Suspended")),
+        (v.Phase.INTERRUPTED, _("Interrupted")),
+    ]

@@ -3,39 +3,93 @@
 from bisect import bisect_left, insort
 from collections import OrderedDict
 from collections.abc import Iterator
+from enum import StrEnum
 from itertools import islice
 
 from msgspec import Struct
 
+from trading.engine.entitlements import Sender
 from trading.engine.terms import Terms
-from trading.engine.vocabulary import SIGN, Side
+from trading.engine.vocabulary import SIGN, OrderType, Side
 
 PUBLISHED_LEVELS = 10  # Exchange Rules § 38a
 
 
+class Place(StrEnum):
+    BOOK = "book"
+    # A stop that has not been triggered.
+    STOPS = "stops"
+    # Waiting for the opening or closing that it is confined to.
+    PARKED = "parked"
+
+
 class Order(Struct, eq=False, omit_defaults=True, gc=False):
-    """A live order, or one side of a quote if it has no client order id. A market order has no price."""
+    """A live order, or one side of a quote if it has no client order id."""
 
     id: int
     firm: str
     client_order_id: str | None
     terms: Terms
     side: Side
+    # What it works as now, which for a market order can be a SafeOrder.
+    type: OrderType
+    # Its own limit; for a peg, the last one that it was given.
+    limit: int | None
+    # Where it stands in the book: at its limit, unless the phase says otherwise. None is as a market order.
     price: int | None
     remaining: int
-    # When it took its place in the queue.
-    time: int
+    # Larger for an order that took its place later (Equiduct § 11(1)).
+    stamp: int = 0
     filled: int = 0
+    # The part of `remaining` behind an iceberg's peak.
+    hidden: int = 0
+    place: Place = Place.BOOK
+    # Whether reference data gives it further attempts outside the book.
+    awaits_reference: bool = False
+    # When it gets its one further attempt outside the book.
+    retry_at: int | None = None
+    # The part of a MOO or MOC order that has found no match.
+    surplus: int = 0
+    # Who entered it, who changed it last, and when either did. What the engine does to it does not count.
+    sender: Sender = Sender()
+    amender: Sender | None = None
+    changed_at: int = 0
+
+    @property
+    def senders(self) -> tuple[Sender, ...]:
+        return (self.sender,) if self.amender is None else (self.sender, self.amender)
+
+    @property
+    def client(self) -> str:
+        """Whose maximum applies in a notification (Equiduct § 25(1))."""
+        return self.terms.client_firm or self.sender.dea_client
+
+    @property
+    def is_peg(self) -> bool:
+        return self.type is OrderType.PEGGED or self.type is OrderType.SAFE
+
+    def start_peak(self) -> None:
+        self.hidden = max(0, self.remaining - (self.terms.peak_quantity or self.remaining))
+
+    def take(self, quantity: int) -> None:
+        """Takes quantity off, from one peak after the other."""
+        beyond_peak = quantity - (self.remaining - self.hidden)
+        self.remaining -= quantity
+        if self.hidden and beyond_peak >= 0:
+            peak = self.terms.peak_quantity
+            assert peak is not None
+            self.hidden = max(0, self.remaining - (peak - beyond_peak % peak))
 
 
 class Level:
     """The queue at one price. Each firm's orders also have a queue of their own, for own-firm priority."""
 
-    __slots__ = ("by_firm", "orders", "price", "quantity")
+    __slots__ = ("by_firm", "hidden", "orders", "price", "quantity")
 
     def __init__(self, price: int | None) -> None:
         self.price = price
-        self.quantity = 0
+        # `quantity` includes `hidden`.
+        self.quantity = self.hidden = 0
         self.orders: OrderedDict[int, Order] = OrderedDict()
         self.by_firm: dict[str, OrderedDict[int, Order]] = {}
 
@@ -69,10 +123,12 @@ class BookSide:
             level.by_firm[order.firm] = OrderedDict()
         level.by_firm[order.firm][order.id] = order
         level.quantity += order.remaining
+        level.hidden += order.hidden
 
     def remove(self, order: Order) -> None:
         level = self._level_of(order)
         level.quantity -= order.remaining
+        level.hidden -= order.hidden
         del level.orders[order.id]
         own = level.by_firm[order.firm]
         del own[order.id]
@@ -85,8 +141,10 @@ class BookSide:
 
     def reduce(self, order: Order, quantity: int) -> None:
         """Takes quantity off a resting order, which keeps its place."""
-        self._level_of(order).quantity -= quantity
-        order.remaining -= quantity
+        level, hidden = self._level_of(order), order.hidden
+        order.take(quantity)
+        level.quantity -= quantity
+        level.hidden -= hidden - order.hidden
 
     def best(self) -> Level | None:
         return self._levels[self._keys[-1]] if self._keys else None
@@ -98,15 +156,26 @@ class BookSide:
         """The limit prices with their queues, best first."""
         return ((key * self.sign, self._levels[key]) for key in reversed(self._keys))
 
+    def queues(self) -> Iterator[Level]:
+        """All queues that have an order, that of the market orders first."""
+        if self.unlimited.orders:
+            yield self.unlimited
+        for key in reversed(self._keys):
+            yield self._levels[key]
+
     def orders(self) -> Iterator[Order]:
         """All orders in price-time order, market orders first."""
-        yield from self.unlimited.orders.values()
-        for _, level in self.levels():
+        for level in self.queues():
             yield from level.orders.values()
+
+    def reaches(self, limit: int | None, price: int) -> bool:
+        """Whether an order on this side with that limit may trade at the price."""
+        return limit is None or (limit - price) * self.sign >= 0
 
     def depth(self) -> list[tuple[int, int, int]]:
         """The published levels as (price, quantity, orders)."""
-        return [(price, level.quantity, len(level.orders)) for price, level in islice(self.levels(), PUBLISHED_LEVELS)]
+        best = islice(self.levels(), PUBLISHED_LEVELS)
+        return [(price, level.quantity - level.hidden, len(level.orders)) for price, level in best]
 
     def _level_of(self, order: Order) -> Level:
         return self.unlimited if order.price is None else self._levels[order.price * self.sign]

@@ -1,17 +1,34 @@
 """Checks that orders and quotes share. Each returns the refusal, or None."""
 
+from trading.engine.book import Order
 from trading.engine.market import Market
-from trading.engine.prices import format_price
+from trading.engine.prices import format_price, is_within
 from trading.engine.refusals import Code, Refusal
 from trading.engine.terms import Terms
+from trading.engine.vocabulary import OPPOSITE, PegTo
 
 
-def check_sender(market: Market, firm: str) -> Refusal | None:
-    if not market.context.entitlements.admits(firm):
-        return market.refuse(Code.NOT_ADMITTED, f"{firm} is not admitted to trading.")
-    if not market.listing.tradable:
-        return market.refuse(Code.INSTRUMENT_NOT_TRADABLE, f"{market.symbol} is not being traded.")
+def check_market_maker(market: Market, firm: str) -> Refusal | None:
+    if market.context.entitlements.licence(firm, market.listing) is None:
+        return market.refuse(Code.NOT_MARKET_MAKER, f"{firm} is not a market maker in {market.symbol}.")
     return None
+
+
+def check_order(market: Market, firm: str, terms: Terms, amended: Order | None = None) -> Refusal | None:
+    """All that the terms of a new or amended order must satisfy."""
+    # An order that the market has moved away from can still be changed in other respects.
+    new_limit = None if amended is not None and amended.terms.price == terms.price else terms.price
+    return (
+        (check_market_maker(market, firm) if terms.market_making else None)
+        or check_price(market, terms.price)
+        or check_price(market, terms.stop_price)
+        or check_quantity(market, terms.quantity)
+        or _check_expiry(market, terms)
+        or market.model.check_terms(market, terms)
+        or _check_iceberg(market, terms, terms.quantity - (amended.filled if amended else 0))
+        or check_collar(market, new_limit, terms.stop_price or market.last_price)
+        or check_size(market, terms.quantity, _valuation(market, terms))
+    )
 
 
 def check_price(market: Market, price: int | None) -> Refusal | None:
@@ -30,7 +47,50 @@ def check_quantity(market: Market, quantity: int) -> Refusal | None:
     return market.refuse(Code.QUANTITY_NOT_ROUND_LOT, f"{quantity} is not a multiple of the lot of {lot}.")
 
 
-def check_expiry(market: Market, terms: Terms) -> Refusal | None:
+def check_collar(market: Market, price: int | None, reference: int | None) -> Refusal | None:
+    percent = market.listing.price_collar_percent
+    if price is None or reference is None or percent is None or is_within(price, reference, percent):
+        return None
+    detail = f"{format_price(price)} is more than {format_price(percent, 0)}% away from {format_price(reference)}."
+    return market.refuse(Code.PRICE_OUTSIDE_COLLAR, detail)
+
+
+def check_size(market: Market, quantity: int, price: int | None) -> Refusal | None:
+    most, most_value = market.listing.max_order_quantity, market.listing.max_order_value
+    if most is not None and quantity > most:
+        return market.refuse(Code.QUANTITY_TOO_LARGE, f"The quantity may be at most {most}.")
+    if most_value is not None and price is not None and quantity * price > most_value:
+        detail = f"The value of {format_price(quantity * price)} is above the maximum of {format_price(most_value)}."
+        return market.refuse(Code.VALUE_TOO_LARGE, detail)
+    return None
+
+
+def _valuation(market: Market, terms: Terms) -> int | None:
+    """The price at which an order counts against the maximum value."""
+    if market.listing.max_order_value is None:
+        return None
+    other = OPPOSITE[terms.side]
+    return (
+        terms.price
+        or terms.stop_price
+        or market.last_price
+        or market.references.best(PegTo.EBBO, other, market.context.now)
+        or market.sides[other].best_price()
+    )
+
+
+def _check_iceberg(market: Market, terms: Terms, open_quantity: int) -> Refusal | None:
+    if terms.peak_quantity is None or terms.price is None:
+        return None
+    listing = market.listing
+    if terms.peak_quantity < (least := listing.min_peak or 1):
+        return market.refuse(Code.PEAK_TOO_SMALL, f"The peak must be at least {least}.")
+    if open_quantity * terms.price < (least := listing.min_iceberg_value or 0):
+        return market.refuse(Code.ICEBERG_TOO_SMALL, f"An iceberg order must be worth at least {format_price(least)}.")
+    return check_quantity(market, terms.peak_quantity)
+
+
+def _check_expiry(market: Market, terms: Terms) -> Refusal | None:
     context = market.context
     if terms.expire_date is not None and context.day is not None and terms.expire_date < context.day:
         return market.refuse(Code.VALIDITY_NOT_ALLOWED, f"The expiry date {terms.expire_date} has passed.")

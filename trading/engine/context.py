@@ -1,6 +1,7 @@
 """What all instruments of a partition share: time, ids, entitlements and the events of the current command."""
 
 from datetime import date
+from enum import StrEnum
 from hashlib import blake2b
 
 from msgspec import Struct, field
@@ -12,6 +13,15 @@ from trading.engine.events import Event
 MAX_PARTITIONS = 100
 
 
+class Timer(StrEnum):
+    """Timers of one instrument that are due at the same time fire in the alphabetical order of these values."""
+
+    EXPIRY = "expiry"
+    FRESHNESS = "freshness"
+    RETRY = "retry"
+    UNCROSS = "uncross"
+
+
 class Context(Struct):
     partition: int = 0
     now: int = 0
@@ -21,9 +31,15 @@ class Context(Struct):
     trade_count: int = 0
     pricing_count: int = 0
     entitlements: Entitlements = field(default_factory=Entitlements)
-    # A heap of (time, instrument, order id). An entry may outlive its order or that order's expiry time.
-    timers: list[tuple[int, str, int]] = []
+    # A heap of (time, instrument, kind, order id or 0). An entry may outlive what it was set for.
+    timers: list[tuple[int, str, Timer, int]] = []
     events: list[Event] = []
+    # Units of each currency for one euro, in millionths.
+    rates: dict[str, int] = {}
+    # The providers that cannot take offset orders (Equiduct § 19(4)), sorted.
+    unavailable_providers: list[str] = []
+    # Counts the surpluses of market orders, which go to the providers in turn across instruments (Equiduct § 19(3)).
+    surplus_count: int = 0
 
     def next_order_id(self) -> int:
         self.order_count += 1
@@ -38,6 +54,6 @@ class Context(Struct):
         return self.pricing_count * MAX_PARTITIONS + self.partition
 
     def draw(self, choices: int) -> int:
-        """A number below `choices` that depends only on the seed and on how many orders came before."""
-        digest = blake2b(f"{self.seed}:{self.order_count}".encode(), digest_size=8).digest()
+        """A number below `choices` that depends only on the seed and on how many orders and trades came before."""
+        digest = blake2b(f"{self.seed}:{self.order_count}:{self.trade_count}".encode(), digest_size=8).digest()
         return int.from_bytes(digest) % choices

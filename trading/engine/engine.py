@@ -1,21 +1,32 @@
 """One partition's instruments, and the one door through which they change."""
 
 from collections.abc import Callable, Iterable
+from datetime import date
 from heapq import heappop
 from typing import Any
 
+from trading.engine import (
+    amendments,
+    auction,
+    enforcement,
+    feed,
+    operations,
+    orders,
+    phases,
+    quotes,
+    restrictions,
+    working,
+)
 from trading.engine import commands as c
-from trading.engine import expiry, orders, quotes
-from trading.engine.context import Context
-from trading.engine.events import Event, PhaseChanged, Rejected
+from trading.engine.context import Context, Timer
+from trading.engine.events import Event, LastPriceSet, Rejected
 from trading.engine.market import Market
 from trading.engine.models import MODELS
-from trading.engine.reference import reference_book
-from trading.engine.refusals import Code, unknown_instrument
-from trading.engine.vocabulary import CancelReason, Phase, Side
+from trading.engine.refusals import unknown_instrument
+from trading.engine.vocabulary import CancelReason, Phase
 
 # Raised whenever the same commands would give other events than before.
-RULES_VERSION = 1
+RULES_VERSION = 2
 
 
 class Engine:
@@ -32,18 +43,19 @@ class Engine:
         """
         context = self.context
         context.now = max(context.now, now)
-        handle = _IN_ONE_MARKET.get(type(command))
+        handle = _IN_A_MARKET.get(type(command))
         if handle is None:
             self._apply_to_venue(command)
         else:
-            symbol: str = command.instrument  # type: ignore[union-attr, assignment]
-            market = self.markets.get(symbol)
-            if market is None:
-                context.events.append(Rejected(symbol, unknown_instrument(symbol), getattr(command, "firm", None)))
-            else:
+            if isinstance(command, c.ScheduleStep) and command.day is not None:
+                self._start_day(command.day)
+            for market in self._addressed(command):
+                before = len(context.events)
                 handle(market, command)
-                if market.changed_quotes:
-                    quotes.settle(market)
+                # Neither reference data nor a refusal changes a locked book.
+                if market.status.session and any(type(event) is not Rejected for event in context.events[before:]):
+                    market.model.sessions.review(market)
+                working.settle(market)
         events, context.events = context.events, []
         return events
 
@@ -51,92 +63,138 @@ class Engine:
         """When the next `Tick` is needed."""
         return self.context.timers[0][0] if self.context.timers else None
 
+    def _addressed(self, command: Any) -> list[Market]:
+        symbol: str | None = command.instrument
+        if symbol is None:
+            segment = getattr(command, "segment", None)
+            return [market for market in self.markets.values() if segment in (None, market.listing.segment)]
+        if symbol in self.markets:
+            return [self.markets[symbol]]
+        self.context.events.append(Rejected(symbol, unknown_instrument(symbol), getattr(command, "firm", None)))
+        return []
+
     def _apply_to_venue(self, command: c.Command) -> None:
-        context, entitlements = self.context, self.context.entitlements
+        context, entitlements, markets = self.context, self.context.entitlements, self.markets.values()
         match command:
-            case c.CancelAll():
-                for market in self.markets.values():
-                    if command.instrument in (None, market.symbol):
-                        _cancel_orders(market, CancelReason.MEMBER, command.firm, command.side)
             case c.SetListing():
                 self._set_listing(command)
             case c.SetMember(member):
                 entitlements.members[member.firm] = member
-                if not member.admitted:
-                    # Equiduct § 13(4)
-                    for market in self.markets.values():
-                        _cancel_orders(market, CancelReason.NOT_ADMITTED, member.firm)
-                    _withdraw_lapsed_quotes(self.markets.values())
+                if enforcement.removes_anything(member):
+                    for market in markets:
+                        enforcement.enforce_admission(market, member)
+                _review(markets)
             case c.SetLicence(licence):
                 entitlements.record(licence)
-                _withdraw_lapsed_quotes(self.markets.values())
+                for market in markets:
+                    enforcement.enforce_licence(market, licence.firm)
+                _review(markets)
             case c.SetNotification(notification):
                 entitlements.record(notification)
+            case c.SetProviderAvailability(firm, available):
+                others = set(context.unavailable_providers) - {firm}
+                context.unavailable_providers = sorted(others if available else {firm, *others})
+                _review(markets)
+            case c.SetRates(rates):
+                context.rates.update(rates)
+                for market in markets:
+                    if market.listing.reference_currencies:
+                        feed.reconfigure(market)
+                        working.settle(market)
             case c.SetSeed(seed):
                 context.seed = seed
             case c.StartDay(day):
-                if context.day is None or day > context.day:
-                    context.day = day
-                    context.timers.clear()
-                    for market in self.markets.values():
-                        expiry.start_day(market, day)
-                        quotes.settle(market)
+                self._start_day(day)
             case c.Tick():
                 while context.timers and context.timers[0][0] <= context.now:
-                    time, symbol, order_id = heappop(context.timers)
-                    expiry.fire_timer(self.markets[symbol], order_id, time)
+                    time, symbol, kind, order_id = heappop(context.timers)
+                    _fire_timer(self.markets[symbol], time, kind, order_id)
             case _:
                 raise TypeError(f"The engine has no handler for {type(command).__name__}.")
+
+    def _start_day(self, day: date) -> None:
+        context = self.context
+        if context.day is not None and day <= context.day:
+            return
+        context.day = day
+        for market in self.markets.values():
+            phases.start_day(market, day)
+        _review(self.markets.values())
+        # A sorted list is a heap.
+        context.timers = sorted(t for t in context.timers if not t[3] or t[3] in self.markets[t[1]].orders)
 
     def _set_listing(self, command: c.SetListing) -> None:
         listing = command.listing
         market = self.markets.get(listing.symbol)
-        is_new = market is None
+        was_tradable = None if market is None else market.listing.tradable
         if market is None:
             market = self.markets[listing.symbol] = Market(self.context, listing, MODELS[listing.model])
+        last_price, was_test = market.last_price, market.listing.test
         market.listing, market.model = listing, MODELS[listing.model]
-        market.references = {name: book for name, book in market.references.items() if listing.refers_to(name)}
-        if not listing.tradable:
+        if market.last_price != last_price:
+            market.emit(LastPriceSet(market.symbol, market.last_price))
+        if listing.tradable != was_tradable:
             # Equiduct § 13(2) no. 7
-            _cancel_orders(market, CancelReason.NOT_TRADABLE)
-        _withdraw_lapsed_quotes([market])
-        phase = Phase.CONTINUOUS if listing.tradable else Phase.CLOSED
-        if is_new or phase is not market.phase:
-            market.phase = phase
-            self.context.events.append(PhaseChanged(market.symbol, phase))
-
-
-def _cancel_orders(market: Market, reason: CancelReason, firm: str | None = None, side: Side | None = None) -> None:
-    chosen = [order for order in market.orders.values() if firm in (None, order.firm) and side in (None, order.side)]
-    for order in sorted(chosen, key=lambda order: order.id):
-        market.cancel(order, reason)
-
-
-def _withdraw_lapsed_quotes(markets: Iterable[Market]) -> None:
-    for market in markets:
-        entitlements = market.context.entitlements
+            operations.delete(market, CancelReason.NOT_TRADABLE)
+            market.status.halt = market.status.position = None
+            phases.begin(market, command.phase if listing.tradable else Phase.CLOSED)
         for firm in sorted(market.quotes):
-            if not (
-                market.listing.tradable and entitlements.admits(firm) and entitlements.licence(firm, market.listing)
-            ):
-                quotes.withdraw(market, firm)
-        quotes.settle(market)
+            enforcement.enforce_licence(market, firm)
+        if was_test and not listing.test:
+            for _, member in sorted(self.context.entitlements.members.items()):
+                enforcement.enforce_admission(market, member)
+        feed.reconfigure(market)
+        _review([market])
+        # Another tick ladder can move the indicative price.
+        auction.publish(market)
 
 
-def _take_reference_data(market: Market, command: c.ReferenceCommand) -> None:
-    if not market.listing.refers_to(command.market):
-        detail = f"{command.market} is not a reference market for {market.symbol}."
-        market.context.events.append(Rejected(market.symbol, market.refuse(Code.UNKNOWN_REFERENCE_MARKET, detail)))
-    elif isinstance(command, c.SetReferenceBook):
-        market.references[command.market] = reference_book(command, market.context.now)
+def _review(markets: Iterable[Market]) -> None:
+    """Draws the consequences of a change in who may do what."""
+    for market in markets:
+        if market.status.session is not None:
+            market.model.sessions.review(market)
+        working.settle(market)
 
 
-_IN_ONE_MARKET: dict[type, Callable[[Market, Any], None]] = {
+def _fire_timer(market: Market, time: int, kind: Timer, order_id: int) -> None:
+    order = market.orders.get(order_id)
+    if kind is Timer.UNCROSS:
+        phases.on_call_timer(market, time)
+    elif kind is Timer.FRESHNESS:
+        feed.on_freshness_timer(market, time)
+    elif kind is Timer.RETRY and order is not None and order.retry_at == time:
+        market.model.routing.retry(market, order)
+    elif kind is Timer.EXPIRY and order is not None and order.terms.expire_time == time:
+        market.expire(order)
+        if market.status.session is not None:
+            market.model.sessions.review(market)
+    working.settle(market)
+
+
+def _report_offsets(market: Market, command: c.ReportOffsets) -> None:
+    if refusal := restrictions.check_admitted(market, command.firm) or market.model.sessions.report(market, command):
+        market.emit(Rejected(market.symbol, refusal, command.firm))
+
+
+_IN_A_MARKET: dict[type, Callable[[Market, Any], None]] = {
     c.EnterOrder: orders.enter,
-    c.AmendOrder: orders.amend,
+    c.AmendOrder: amendments.amend,
     c.CancelOrder: orders.cancel,
+    c.CancelAll: orders.cancel_all,
     c.EnterQuote: quotes.enter,
     c.WithdrawQuote: quotes.withdraw_on_request,
-    c.SetReferenceBook: _take_reference_data,
-    c.ReportReferenceTrade: _take_reference_data,
+    c.ReportOffsets: _report_offsets,
+    c.SetReferenceBook: feed.take_book,
+    c.ReportReferenceTrade: feed.take_trade,
+    c.SetPhase: phases.set_phase,
+    c.CutOff: phases.cut_off,
+    c.Suspend: operations.suspend,
+    c.Interrupt: operations.interrupt,
+    c.Resume: operations.resume,
+    c.CallAuction: operations.call_auction,
+    c.EndAuction: operations.end_auction,
+    c.HaltVbbo: operations.halt_vbbo,
+    c.DeleteOrders: operations.delete_orders,
+    c.CorporateAction: operations.corporate_action,
 }

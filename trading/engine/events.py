@@ -4,7 +4,7 @@ from msgspec import Struct
 
 from trading.engine.refusals import Refusal
 from trading.engine.terms import Terms
-from trading.engine.vocabulary import AllocationBasis, CancelReason, Phase, Side, TradeKind
+from trading.engine.vocabulary import AllocationBasis, AuctionReason, CancelReason, OrderType, Phase, Side, TradeKind
 
 
 class _Event(Struct, frozen=True, omit_defaults=True, tag_field="event", gc=False):
@@ -20,6 +20,8 @@ class OrderEvent(_Event, frozen=True):
 class Accepted(OrderEvent, frozen=True, tag="accepted"):
     terms: Terms
     trader: str = ""
+    dea_client: str = ""
+    algorithm: str = ""
 
 
 class Resent(OrderEvent, frozen=True, tag="resent"):
@@ -28,10 +30,38 @@ class Resent(OrderEvent, frozen=True, tag="resent"):
 
 class Amended(OrderEvent, frozen=True, tag="amended"):
     terms: Terms
+    # As in `Repriced`.
+    type: OrderType
+    price: int | None
+    # Who sent the amendment.
+    trader: str = ""
+    dea_client: str = ""
+    algorithm: str = ""
+
+
+class Repriced(OrderEvent, frozen=True, tag="repriced"):
+    """The order works as this type and at this limit from now on, with a new time stamp. Its terms stay as sent."""
+
+    type: OrderType
+    price: int | None
+
+
+class Triggered(OrderEvent, frozen=True, tag="triggered"):
+    """A stop enters the market, set off by this price."""
+
+    price: int
+
+
+class Trimmed(OrderEvent, frozen=True, tag="trimmed"):
+    """Only this much of a MOO or MOC order has found a match. The order is cancelled once that has traded."""
+
+    quantity: int
 
 
 class Cancelled(OrderEvent, frozen=True, tag="cancelled"):
     reason: CancelReason
+    # Why a triggered stop could not enter.
+    refusal: Refusal | None = None
 
 
 class Expired(OrderEvent, frozen=True, tag="expired"):
@@ -47,6 +77,8 @@ class Rejected(_Event, frozen=True, tag="rejected"):
     order_id: int | None = None
     terms: Terms | None = None
     trader: str = ""
+    dea_client: str = ""
+    algorithm: str = ""
 
 
 class Party(Struct, frozen=True, omit_defaults=True, gc=False):
@@ -69,7 +101,8 @@ class Traded(_Event, frozen=True, tag="trade"):
     quantity: int
     buyer: Party
     seller: Party
-    aggressor: Side
+    # None in an auction, the opening and the closing.
+    aggressor: Side | None
     # The `Priced` event behind a VBBO trade.
     pricing_id: int | None = None
 
@@ -123,7 +156,77 @@ class Quoted(_Event, frozen=True, tag="quote"):
 
 
 class PhaseChanged(_Event, frozen=True, tag="phase"):
+    """Any indicative price ends here."""
+
     phase: Phase
+    # For an auction: why it was called and, if a timer ends it, when.
+    reason: AuctionReason | None = None
+    ends: int | None = None
 
 
-Event = Accepted | Resent | Amended | Cancelled | Expired | Rejected | Traded | Priced | Quoted | PhaseChanged
+class AuctionExtended(_Event, frozen=True, tag="extended"):
+    ends: int
+
+
+class Indicated(_Event, frozen=True, tag="indicative"):
+    """What the auction would trade if it ended now."""
+
+    price: int | None
+    volume: int
+
+
+class OffsetOrder(Struct, frozen=True):
+    """`side` is the provider's. The offset for the surplus of market orders has no price."""
+
+    side: Side
+    price: int | None
+    quantity: int
+
+
+class OffsetsAssigned(_Event, frozen=True, tag="offsets"):
+    """All that a provider now has to take in this opening or closing (Equiduct § 19(3)). For that firm alone."""
+
+    firm: str
+    offsets: tuple[OffsetOrder, ...]
+
+
+class OffsetsReported(_Event, frozen=True, tag="offset_report"):
+    firm: str
+    price: int
+    bought: int
+    sold: int
+
+
+class VbboHaltChanged(_Event, frozen=True, tag="vbbo_halt"):
+    """Staff have halted the VBBO, or lifted their halt."""
+
+    halted: bool
+
+
+class LastPriceSet(_Event, frozen=True, tag="last_price"):
+    """The last price has changed without a trade."""
+
+    price: int | None
+
+
+Event = (
+    Accepted
+    | Resent
+    | Amended
+    | Repriced
+    | Triggered
+    | Trimmed
+    | Cancelled
+    | Expired
+    | Rejected
+    | Traded
+    | Priced
+    | Quoted
+    | PhaseChanged
+    | AuctionExtended
+    | Indicated
+    | OffsetsAssigned
+    | OffsetsReported
+    | VbboHaltChanged
+    | LastPriceSet
+)

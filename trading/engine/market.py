@@ -1,39 +1,24 @@
 """The state of one instrument, and the few operations through which it changes."""
 
-from collections.abc import Callable, Mapping
+from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Protocol
+from heapq import heappush
 
-from trading.engine.book import BookSide, Order
-from trading.engine.context import Context
-from trading.engine.events import Cancelled, Expired, Party, Traded
+from trading.engine.book import BookSide, Order, Place
+from trading.engine.context import Context, Timer
+from trading.engine.entitlements import Member
+from trading.engine.events import Cancelled, Event, Expired, Party, PhaseChanged, Repriced, Traded
+from trading.engine.indexes import PegSource, PriceIndex, peg_source
 from trading.engine.listing import Listing
-from trading.engine.reference import ReferenceBook
+from trading.engine.model import MarketModel
+from trading.engine.reference import References
 from trading.engine.refusals import Code, Refusal
-from trading.engine.terms import Terms
-from trading.engine.vocabulary import CancelReason, Phase, Side, TradeKind
+from trading.engine.status import Status
+from trading.engine.vocabulary import CancelReason, OrderType, Phase, Side, StopTrigger, TradeKind
 
-
-class Execution(Protocol):
-    """A way to trade an order outside the book, decided before the order is accepted."""
-
-    def execute(self, market: "Market", order: Order) -> None: ...
-
-
-@dataclass(frozen=True)
-class MarketModel:
-    """A rulebook, as the choices in which it differs from others."""
-
-    name: str
-    # The section behind each refusal.
-    rules: Mapping[Code, str]
-    own_firm_first: bool
-    # Refuses terms that the rulebook does not allow.
-    check_terms: Callable[["Market", Terms], Refusal | None]
-    # Refuses a change from the first terms to the second.
-    check_amendment: Callable[["Market", Terms, Terms], Refusal | None]
-    # Decides, without changing anything, how a firm's terms trade for a quantity. None sends them to the book.
-    plan: Callable[["Market", str, Terms, int], Execution | Refusal | None]
+# In these trades neither side is the incoming one.
+_CALL_TRADES = (TradeKind.AUCTION, TradeKind.OPENING, TradeKind.CLOSING)
 
 
 @dataclass(slots=True)
@@ -48,64 +33,144 @@ class Market:
         self.symbol = listing.symbol
         self.listing = listing
         self.model = model
-        self.phase = Phase.CLOSED
-        self.traded_price: int | None = None
-        self.trade_count = 0
+        self.status = Status()
         self.sides = {side: BookSide(side) for side in Side}
-        # Resting orders, without the sides of quotes.
+        # Resting orders in any place, without the sides of quotes.
         self.orders: dict[int, Order] = {}
         self.quotes: dict[str, Quote] = {}
-        # (order id, checksum of the terms it was sent with), by firm and client order id.
-        self.client_order_ids: dict[str, dict[str, tuple[int, int]]] = {}
-        self.references: dict[str, ReferenceBook] = {}
-        # The firms whose quotes the current command has changed, in order. Empty between commands.
+        # (order id, checksum of the terms it was sent with, DEA client), by firm and client order id.
+        self.client_order_ids: dict[str, dict[str, tuple[int, int, str]]] = {}
+        self.references = References(listing, context.rates)
+
+        # `rest` and `remove` keep these indexes.
+        self.stops = {trigger: {side: PriceIndex(side) for side in Side} for trigger in StopTrigger}
+        self.pegs: dict[PegSource, dict[int, Order]] = {}
+        self.awaiting_reference = {side: PriceIndex(side) for side in Side}
+        self.market_making: dict[str, dict[int, Order]] = {}
+        # The price that all pegs of a source are known to stand at. It only saves work.
+        self.followed: dict[PegSource, int | None] = {}
+
+        # The work of the current command. All of it is empty between commands.
         self.changed_quotes: dict[str, None] = {}
+        self.refills: dict[str, int] = {}
+        # Stops that the current order has set off, with the price that did it.
+        self.fired: list[tuple[Order, int]] = []
+        # Orders about to enter: a stop with that price, or a peg with None.
+        self.queue: deque[tuple[Order, int | None]] = deque()
+
+    @property
+    def phase(self) -> Phase:
+        return self.status.halt or self.status.stage
 
     @property
     def last_price(self) -> int | None:
-        return self.listing.starting_price if self.traded_price is None else self.traded_price
+        traded = self.status.traded_price
+        return self.listing.starting_price if traded is None else traded
+
+    def member(self, firm: str) -> Member:
+        return self.context.entitlements.member(firm)
+
+    def emit(self, event: Event) -> None:
+        self.context.events.append(event)
 
     def refuse(self, code: Code, detail: str) -> Refusal:
         return Refusal(code, self.model.rules[code], detail)
 
+    def set_timer(self, time: int, kind: Timer, order_id: int = 0) -> None:
+        heappush(self.context.timers, (time, self.symbol, kind, order_id))
+
+    def announce_phase(self) -> None:
+        self.followed.clear()
+        call = self.status.call
+        if call is not None and self.phase is Phase.AUCTION:
+            call.indicated = (None, 0)
+            self.emit(PhaseChanged(self.symbol, self.phase, call.reason, call.ends))
+        else:
+            self.emit(PhaseChanged(self.symbol, self.phase))
+
     def find(self, firm: str, key: int | str) -> Order | None:
         """The firm's resting order with this id or client order id."""
-        order_id = key if isinstance(key, int) else self.client_order_ids.get(firm, {}).get(key, (0, 0))[0]
+        order_id = key if isinstance(key, int) else self.client_order_ids.get(firm, {}).get(key, (0,))[0]
         order = self.orders.get(order_id)
         return order if order is not None and order.firm == firm else None
 
+    def select(self, wanted: Callable[[Order], bool]) -> list[Order]:
+        """The resting orders that are wanted, in the order in which they were first entered."""
+        return sorted(filter(wanted, self.orders.values()), key=lambda order: order.id)
+
     def rest(self, order: Order) -> None:
-        self.sides[order.side].add(order)
+        """Puts the order in its place, with a new time stamp."""
+        self.status.stamp_count += 1
+        order.stamp = self.status.stamp_count
+        self.insert(order)
+
+    def insert(self, order: Order) -> None:
+        """Puts the order in its place. No order in the same queue may have a later time stamp."""
         if order.client_order_id is None:
             self.quotes[order.firm].sides[order.side] = order
         else:
             self.orders[order.id] = order
+        terms = order.terms
+        if order.place is Place.BOOK:
+            self.sides[order.side].add(order)
+            if order.is_peg:
+                self.pegs.setdefault(peg_source(order), {})[order.id] = order
+            if order.awaits_reference and order.price is not None:
+                self.awaiting_reference[order.side].add(order.price, order)
+            if terms.market_making:
+                self.market_making.setdefault(order.firm, {})[order.id] = order
+        elif order.place is Place.STOPS:
+            assert terms.stop_trigger is not None
+            assert terms.stop_price is not None
+            self.stops[terms.stop_trigger][order.side].add(terms.stop_price, order)
 
     def remove(self, order: Order) -> None:
-        self.sides[order.side].remove(order)
         if order.client_order_id is not None:
             del self.orders[order.id]
+        terms = order.terms
+        if order.place is Place.BOOK:
+            self.sides[order.side].remove(order)
+            if order.is_peg:
+                del self.pegs[peg_source(order)][order.id]
+            if order.awaits_reference and order.price is not None:
+                self.awaiting_reference[order.side].remove(order.price, order)
+            if terms.market_making:
+                del self.market_making[order.firm][order.id]
+        elif order.place is Place.STOPS:
+            assert terms.stop_trigger is not None
+            assert terms.stop_price is not None
+            self.stops[terms.stop_trigger][order.side].remove(terms.stop_price, order)
 
-    def cancel(self, order: Order, reason: CancelReason) -> None:
+    def reprice(self, order: Order, order_type: OrderType, price: int | None) -> None:
+        """Changes what an order that is not resting works as."""
+        if order_type is not order.type or price != order.price:
+            assert order.client_order_id is not None
+            order.type, order.price = order_type, price
+            self.emit(Repriced(self.symbol, order.firm, order.id, order.client_order_id, order_type, price))
+
+    def cancel(self, order: Order, reason: CancelReason, refusal: Refusal | None = None) -> None:
         """Ends an order, resting or incoming."""
         assert order.client_order_id is not None
         if order.id in self.orders:
             self.remove(order)
-        self.context.events.append(Cancelled(self.symbol, order.firm, order.id, order.client_order_id, reason))
+        self.emit(Cancelled(self.symbol, order.firm, order.id, order.client_order_id, reason, refusal))
 
     def expire(self, order: Order) -> None:
         assert order.client_order_id is not None
         self.remove(order)
-        self.context.events.append(Expired(self.symbol, order.firm, order.id, order.client_order_id))
+        self.emit(Expired(self.symbol, order.firm, order.id, order.client_order_id))
 
     def fill_resting(self, order: Order, quantity: int) -> Party:
+        peak_used_up = quantity >= order.remaining - order.hidden
         self.sides[order.side].reduce(order, quantity)
-        if not order.remaining:
+        if peak_used_up:
             self.remove(order)
+            if order.remaining:
+                self.rest(order)
         return self._filled(order, quantity)
 
     def fill_incoming(self, order: Order, quantity: int) -> Party:
-        order.remaining -= quantity
+        order.take(quantity)
         return self._filled(order, quantity)
 
     def trade(
@@ -114,18 +179,34 @@ class Market:
         price: int,
         quantity: int,
         side: Side,
-        taker: Party,
-        maker: Party,
+        party: Party,
+        other: Party,
         pricing_id: int | None = None,
     ) -> None:
-        """Records a trade in which `taker` is on `side`."""
-        self.traded_price = price
-        self.trade_count += 1
-        buyer, seller = (taker, maker) if side is Side.BUY else (maker, taker)
-        trade_id = self.context.next_trade_id()
-        self.context.events.append(
-            Traded(self.symbol, trade_id, self.trade_count, kind, price, quantity, buyer, seller, side, pricing_id)
-        )
+        """Records a trade in which `party` is on `side` and, if either is, the incoming one."""
+        status = self.status
+        status.traded_price = price
+        status.trade_count += 1
+        buyer, seller = (party, other) if side is Side.BUY else (other, party)
+        aggressor: Side | None = side
+        if kind in _CALL_TRADES:
+            status.static_price, aggressor = price, None
+        trade_id, number = self.context.next_trade_id(), status.trade_count
+        self.emit(Traded(self.symbol, trade_id, number, kind, price, quantity, buyer, seller, aggressor, pricing_id))
+        # The closing price sets stops off only if post-trading follows (Equiduct § 36a(1)).
+        if kind is not TradeKind.CLOSING:
+            self.fire_stops(price)
+
+    def fire_stops(self, price: int) -> None:
+        """Sets off the stops that a trade at this price reaches (Equiduct § 5)."""
+        for index in self.stops[StopTrigger.TRADE].values():
+            if index.entries:
+                self.fire(index, price)
+
+    def fire(self, stops: PriceIndex, price: int) -> None:
+        for order in reversed(stops.between(price, None)):
+            self.remove(order)
+            self.fired.append((order, price))
 
     def _filled(self, order: Order, quantity: int) -> Party:
         order.filled += quantity

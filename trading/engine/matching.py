@@ -1,17 +1,22 @@
-"""Continuous trading against the book (Equiduct § 22)."""
+"""An incoming order against the book, in continuous trading and post-trading (Equiduct §§ 22, 36a(2))."""
 
-from collections.abc import Iterator
-
+from trading.engine import auction, corridors
 from trading.engine.book import BookSide, Level, Order
 from trading.engine.market import Market
-from trading.engine.vocabulary import OPPOSITE, CancelReason, Capacity, TradeKind
+from trading.engine.vocabulary import OPPOSITE, AuctionReason, CancelReason, Capacity, Phase, TradeKind
+
+_KINDS = {Phase.CONTINUOUS: TradeKind.BOOK, Phase.POST_TRADING: TradeKind.POST_TRADING}
 
 
-def match(market: Market, incoming: Order) -> None:
-    """Trades the incoming order as far as its limit allows. The caller deals with what remains."""
+def match(market: Market, incoming: Order, last_price: int | None) -> None:
+    """Trades the incoming order as far as the phase and its limit allow. The caller deals with what remains.
+
+    `last_price` is that from before the order. A trade outside the corridors starts an auction instead.
+    """
+    kind = _KINDS.get(market.phase)
     opposite = market.sides[OPPOSITE[incoming.side]]
     preferred_firm = incoming.firm if market.model.own_firm_first else None
-    while incoming.remaining:
+    while kind is not None and incoming.remaining:
         level = opposite.unlimited if opposite.unlimited.orders else opposite.best()
         if level is None:
             return
@@ -22,39 +27,42 @@ def match(market: Market, incoming: Order) -> None:
         if _is_self_match(incoming, resting):
             market.cancel(resting, CancelReason.SELF_MATCH)
             continue
-        quantity = min(incoming.remaining, resting.remaining)
+        if kind is TradeKind.BOOK and not corridors.allow(market, price, last_price):
+            auction.call(market, AuctionReason.VOLATILITY, market.listing.interruption_seconds, last_price)
+            return
+        quantity = min(incoming.remaining, resting.remaining - resting.hidden)
         taker, maker = market.fill_incoming(incoming, quantity), market.fill_resting(resting, quantity)
-        market.trade(TradeKind.BOOK, price, quantity, incoming.side, taker, maker)
+        market.trade(kind, price, quantity, incoming.side, taker, maker)
 
 
 def can_trade(market: Market, incoming: Order, quantity: int) -> bool:
     """Whether `match` would trade at least this quantity."""
+    kind = _KINDS.get(market.phase)
     opposite = market.sides[OPPOSITE[incoming.side]]
-    for level in _queues(opposite):
-        if _price(market, incoming, opposite, level) is None:
+    for level in opposite.queues():
+        if kind is None or (price := _price(market, incoming, opposite, level)) is None:
             break
-        quantity -= level.quantity
+        available = level.quantity
         if incoming.terms.prevent_self_match and (own := level.by_firm.get(incoming.firm)):
-            quantity += sum(resting.remaining for resting in own.values() if _is_self_match(incoming, resting))
+            available -= sum(resting.remaining for resting in own.values() if _is_self_match(incoming, resting))
+        if available and kind is TradeKind.BOOK and not corridors.allow(market, price, market.last_price):
+            break
+        quantity -= available
         if quantity <= 0:
             return True
     return False
 
 
-def _queues(side: BookSide) -> Iterator[Level]:
-    if side.unlimited.orders:
-        yield side.unlimited
-    for _, level in side.levels():
-        yield level
-
-
 def _price(market: Market, incoming: Order, opposite: BookSide, level: Level) -> int | None:
     """The price at which the incoming order trades with this level, if it does."""
-    if level.price is not None:
-        reaches = incoming.price is None or (level.price - incoming.price) * opposite.sign >= 0
-        return level.price if reaches else None
+    # Until an at-best order is accepted, it has a limit but no price in the book.
+    limit = incoming.price or incoming.limit
+    price = market.status.closing_price or level.price
+    if price is not None:
+        both = opposite.reaches(level.price, price) and market.sides[incoming.side].reaches(limit, price)
+        return price if both else None
     # A resting market order has no price of its own, so the incoming order gets the best of these.
-    prices = [p * opposite.sign for p in (market.last_price, opposite.best_price(), incoming.price) if p is not None]
+    prices = [p * opposite.sign for p in (market.last_price, opposite.best_price(), limit) if p is not None]
     return max(prices) * opposite.sign if prices else None
 
 

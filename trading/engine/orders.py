@@ -1,131 +1,116 @@
-"""Entering, amending and cancelling orders (Equiduct §§ 4, 11, 12)."""
+"""Entering and cancelling orders (Equiduct §§ 4, 6, 11, 12(1))."""
 
-from heapq import heappush
 from zlib import crc32
 
 from msgspec import msgpack
-from msgspec.structs import replace
 
-from trading.engine import checks, matching
-from trading.engine.book import Order
-from trading.engine.commands import Amendment, AmendOrder, CancelOrder, EnterOrder
-from trading.engine.events import Accepted, Amended, Rejected, Resent
-from trading.engine.market import Execution, Market
+from trading.engine import checks, matching, pegs, restrictions, working
+from trading.engine.book import Order, Place
+from trading.engine.commands import AmendOrder, CancelAll, CancelOrder, EnterOrder, sender_of
+from trading.engine.events import Accepted, Rejected, Resent
+from trading.engine.market import Market
+from trading.engine.model import Execution
 from trading.engine.refusals import Code, Refusal
-from trading.engine.terms import Terms
-from trading.engine.vocabulary import CancelReason, OrderType, Validity
+from trading.engine.vocabulary import OVERNIGHT, CancelReason, OrderType, Phase
 
 
 def enter(market: Market, command: EnterOrder) -> None:
-    context, firm, client_order_id = market.context, command.firm, command.client_order_id
+    firm, client_order_id, sender = command.firm, command.client_order_id, sender_of(command)
+    who = (command.trader, command.dea_client, command.algorithm)
     terms = command.terms.completed()
     # Compared only with the terms sent under the same client order id, so 32 bits are plenty.
     checksum = crc32(msgpack.encode(terms))
     known = market.client_order_ids.get(firm, {}).get(client_order_id)
     if known is not None:
-        if known[1] == checksum:
-            context.events.append(Resent(market.symbol, firm, known[0], client_order_id))
+        if known[1:] == (checksum, sender.dea_client):
+            market.emit(Resent(market.symbol, firm, known[0], client_order_id))
         else:
-            detail = f"The client order id {client_order_id} is taken by an order with other terms."
+            detail = f"The client order id {client_order_id} is taken by an order with other terms or another sender."
             refusal = market.refuse(Code.DUPLICATE_CLIENT_ORDER_ID, detail)
-            context.events.append(Rejected(market.symbol, refusal, firm, client_order_id))
+            market.emit(Rejected(market.symbol, refusal, firm, client_order_id))
         return
 
-    order_id = context.next_order_id()
-    plan = _check(market, firm, terms) or market.model.plan(market, firm, terms, terms.quantity)
+    order_id = market.context.next_order_id()
+    order = Order(
+        order_id, firm, client_order_id, terms, terms.side, terms.type, terms.price, terms.price, terms.quantity
+    )
+    order.sender, order.changed_at = sender, market.context.now
+    order.place = Place.STOPS if terms.stop_price is not None else working.place_for(market, terms)
+    order.start_peak()
+    plan = (
+        restrictions.check_sender(market, firm, sender)
+        or restrictions.check_terms(market, firm, sender, terms)
+        or market.model.check_open(market, terms)
+        or checks.check_order(market, firm, terms)
+        or _plan(market, order)
+    )
     if isinstance(plan, Refusal):
-        context.events.append(Rejected(market.symbol, plan, firm, client_order_id, order_id, terms, command.trader))
+        market.emit(Rejected(market.symbol, plan, firm, client_order_id, order_id, terms, *who))
         return
-    market.client_order_ids.setdefault(firm, {})[client_order_id] = (order_id, checksum)
-    context.events.append(Accepted(market.symbol, firm, order_id, client_order_id, terms, command.trader))
-    order = Order(order_id, firm, client_order_id, terms, terms.side, terms.price, terms.quantity, context.now)
-    _execute(market, order, plan)
-
-
-def amend(market: Market, command: AmendOrder) -> None:
-    order = market.find(command.firm, command.order)
-    if order is None:
-        _reject_unknown(market, command)
-        return
-    assert order.client_order_id is not None
-    terms = _amended_terms(market, order, command.amendment)
-    if isinstance(terms, Refusal):
-        market.context.events.append(Rejected(market.symbol, terms, order.firm, order.client_order_id))
-        return
-    # Equiduct § 12(4): every amendment gets a new time stamp, so the order enters again.
-    market.remove(order)
-    order.terms, order.price, order.time = terms, terms.price, market.context.now
-    order.remaining = terms.quantity - order.filled
-    market.context.events.append(Amended(market.symbol, order.firm, order.id, order.client_order_id, terms))
-    plan = market.model.plan(market, order.firm, terms, order.remaining)
-    # The amendment stands even where the order cannot trade outside the book just now.
-    _execute(market, order, None if isinstance(plan, Refusal) else plan)
+    market.client_order_ids.setdefault(firm, {})[client_order_id] = (order_id, checksum, sender.dea_client)
+    market.emit(Accepted(market.symbol, firm, order_id, client_order_id, terms, *who))
+    working.start(market, order, plan)
 
 
 def cancel(market: Market, command: CancelOrder) -> None:
-    order = market.find(command.firm, command.order)
+    order = named_in(market, command)
     if order is None:
-        _reject_unknown(market, command)
+        return
+    if refusal := _check_cancellation(market, order):
+        market.emit(Rejected(market.symbol, refusal, order.firm, order.client_order_id))
     else:
         market.cancel(order, CancelReason.MEMBER)
 
 
-def _execute(market: Market, order: Order, plan: Execution | None) -> None:
-    terms = order.terms
-    if plan is not None:
-        plan.execute(market, order)
-    if terms.condition is None:
-        matching.match(market, order)
-        if order.remaining:
-            market.rest(order)
-            if terms.expire_time is not None:
-                heappush(market.context.timers, (terms.expire_time, market.symbol, order.id))
-        return
-    if plan is None and (not terms.least_quantity or matching.can_trade(market, order, terms.least_quantity)):
-        matching.match(market, order)
-    if order.remaining:
-        market.cancel(order, CancelReason.NOT_FILLED_AT_ONCE)
+def cancel_all(market: Market, command: CancelAll) -> None:
+    sender = sender_of(command)
+    for order in market.select(lambda order: order.firm == command.firm and command.side in (None, order.side)):
+        if sender.may_touch(order.sender) and _check_cancellation(market, order) is None:
+            market.cancel(order, CancelReason.MEMBER)
 
 
-def _check(market: Market, firm: str, terms: Terms) -> Refusal | None:
-    return (
-        checks.check_sender(market, firm)
-        or checks.check_price(market, terms.price)
-        or checks.check_quantity(market, terms.quantity)
-        or checks.check_expiry(market, terms)
-        or market.model.check_terms(market, terms)
+def named_in(market: Market, command: AmendOrder | CancelOrder) -> Order | None:
+    """The order that the command is about. If there is none that the sender may know of, the command is refused."""
+    order = market.find(command.firm, command.order)
+    if order is not None and sender_of(command).may_touch(order.sender):
+        return order
+    refuse(market, command, market.refuse(Code.UNKNOWN_ORDER, f"There is no open order {command.order}."))
+    return None
+
+
+def refuse(market: Market, command: AmendOrder | CancelOrder, refusal: Refusal) -> None:
+    market.emit(
+        Rejected(market.symbol, refusal, command.firm, command.order if isinstance(command.order, str) else None)
     )
 
 
-def _amended_terms(market: Market, order: Order, amendment: Amendment) -> Terms | Refusal:
-    old = order.terms
-    for name in ("side", "condition", "route", "capacity"):
-        if getattr(amendment, name) not in (None, getattr(old, name)):
-            return market.refuse(Code.AMENDMENT_NOT_ALLOWED, f"The {name} of an order cannot be changed.")
-    order_type = amendment.type or (old.type if amendment.price is None else OrderType.LIMIT)
-    validity = amendment.validity or old.validity
-    kept_time = old.expire_time if validity is Validity.GTT else None
-    new = replace(
-        old,
-        quantity=old.quantity if amendment.quantity is None else amendment.quantity,
-        type=order_type,
-        price=amendment.price or (old.price if order_type is OrderType.LIMIT else None),
-        validity=validity,
-        expire_date=amendment.expire_date or (old.expire_date if validity is Validity.GTD else None),
-        expire_time=kept_time if amendment.expire_time is None else amendment.expire_time,
-    )
-    if new.quantity <= order.filled:
-        detail = f"{order.filled} have traded already, so the new total must be more than that."
-        return market.refuse(Code.QUANTITY_BELOW_FILLED, detail)
-    if refusal := market.model.check_amendment(market, old, new):
-        return refusal
-    if contradictions := new.contradictions():
-        detail = " ".join(f"{name}: {message}" for name, message in contradictions.items())
-        return market.refuse(Code.AMENDMENT_NOT_ALLOWED, detail)
-    return _check(market, order.firm, new) or new
+def _check_cancellation(market: Market, order: Order) -> Refusal | None:
+    return market.model.check_cancellation(market, order) or restrictions.check_holding_time(market, order)
 
 
-def _reject_unknown(market: Market, command: AmendOrder | CancelOrder) -> None:
-    refusal = market.refuse(Code.UNKNOWN_ORDER, f"There is no open order {command.order}.")
-    client_order_id = command.order if isinstance(command.order, str) else None
-    market.context.events.append(Rejected(market.symbol, refusal, command.firm, client_order_id))
+def _plan(market: Market, order: Order) -> Execution | Refusal | None:
+    """Gives the order the limit that the system owes it, and decides how it trades."""
+    if order.type is OrderType.AT_BEST and market.status.stage not in (*OVERNIGHT, Phase.POST_TRADING):
+        return _plan_at_best(market, order)
+    if order.is_peg:
+        order.limit = pegs.current_limit(market, order) or market.status.closing_price
+        if order.limit is None:
+            return _nothing_to_follow(market)
+    return market.model.routing.plan(market, order) if order.place is Place.BOOK else None
+
+
+def _plan_at_best(market: Market, order: Order) -> Execution | Refusal | None:
+    # Equiduct § 6 no. 6
+    if market.phase is not Phase.CONTINUOUS or order.place is not Place.BOOK:
+        return market.refuse(Code.NOT_EXECUTABLE, "An at-best order must be able to trade at once.")
+    order.limit = pegs.current_limit(market, order)
+    if order.limit is None:
+        return _nothing_to_follow(market)
+    plan = market.model.routing.plan(market, order)
+    if isinstance(plan, Refusal) or (plan is not None and plan.quantity) or matching.can_trade(market, order, 1):
+        return plan
+    return market.refuse(Code.NOT_EXECUTABLE, "Nothing can trade at the best price of the reference markets.")
+
+
+def _nothing_to_follow(market: Market) -> Refusal:
+    return market.refuse(Code.NO_REFERENCE_PRICE, "The reference markets give no price for this order's limit.")

@@ -9,6 +9,9 @@ from msgspec import Struct
 SCALE = 1_000_000
 PRICE_CEILING = 1_000_000_000 * SCALE
 MAX_QUANTITY = 1_000_000_000
+# The largest value that a snapshot can hold. It is above any limit that can be set.
+MAX_VALUE = 2**63 - 1
+SECOND = 1_000_000
 
 _DECIMAL = re.compile(r"([+-]?)([0-9]{1,30})(?:\.([0-9]{1,30}))?")
 
@@ -50,6 +53,11 @@ def from_decimal(price: Decimal) -> int:
     return parse_amount(format(price, "f"))
 
 
+def is_within(price: int, reference: int | None, percent: int | None) -> bool:
+    """Whether the price is at most `percent`, in millionths, away from the reference. True if either is missing."""
+    return reference is None or percent is None or abs(price - reference) * 100 * SCALE <= percent * reference
+
+
 class TickLadder(Struct, frozen=True):
     """`ticks[i]` applies from `starts[i]`, inclusive, to the next start. The first start is zero."""
 
@@ -87,6 +95,11 @@ class TickLadder(Struct, frozen=True):
             if step + 1 == len(self.starts) or price < self.starts[step + 1]:
                 return price
             price = self.starts[step + 1]
+
+    def round_half_up(self, price: int, divisor: int = 1) -> int:
+        """The price on the ladder that is nearest to `price / divisor`; the higher of two that are equally near."""
+        below, above = self.round_down(price // divisor), self.round_up(-(-price // divisor))
+        return below if below and 2 * price < (below + above) * divisor else above
 
     def move(self, price: int, ticks: int) -> int:
         """The price `ticks` rungs up, or down if negative; zero once it falls off the ladder."""

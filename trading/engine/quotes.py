@@ -1,23 +1,23 @@
 """Market makers' two-sided quotes (Equiduct §§ 14, 15)."""
 
-from trading.engine import checks, matching
+from trading.engine import checks, matching, restrictions
 from trading.engine.book import Order
-from trading.engine.commands import EnterQuote, WithdrawQuote
+from trading.engine.commands import EnterQuote, WithdrawQuote, sender_of
 from trading.engine.events import Quoted, Rejected
 from trading.engine.market import Market, Quote
 from trading.engine.prices import PRICE_CEILING, SCALE, format_price
 from trading.engine.refusals import Code, Refusal
 from trading.engine.terms import Terms
-from trading.engine.vocabulary import SIGN, Capacity, Side, Validity
+from trading.engine.vocabulary import SIGN, Capacity, OrderType, Side, Validity
 
 # Without a bound, a large market order could walk a quote through the whole ladder.
 MAX_REFILLS = 10
 
 
 def enter(market: Market, command: EnterQuote) -> None:
-    firm = command.firm
+    firm, sender, now = command.firm, sender_of(command), market.context.now
     if refusal := _check(market, command):
-        market.context.events.append(Rejected(market.symbol, refusal, firm))
+        market.emit(Rejected(market.symbol, refusal, firm))
         return
     quote = market.quotes.setdefault(firm, Quote({}, command.refill_ticks))
     quote.refill_ticks = command.refill_ticks
@@ -31,16 +31,30 @@ def enter(market: Market, command: EnterQuote) -> None:
         # Equiduct § 15(2): only a new price or a larger quantity costs a side its place.
         if old is not None and old.price == price and quantity <= old.remaining:
             market.sides[side].reduce(old, old.remaining - quantity)
+            old.amender, old.changed_at = sender, now
         else:
             _take_out(market, quote, side)
             entering.append((side, price, quantity))
     # Both old sides are out by now, so a new side never trades with the old quote.
     for side, price, quantity in entering:
-        _enter_side(market, firm, side, price, quantity)
+        order = _new_side(market, firm, side, price, quantity)
+        order.sender, order.changed_at = sender, now
+        _enter_side(market, order)
 
 
 def withdraw_on_request(market: Market, command: WithdrawQuote) -> None:
-    withdraw(market, command.firm)
+    if refusal := _check_change(market, command):
+        market.emit(Rejected(market.symbol, refusal, command.firm))
+    else:
+        withdraw(market, command.firm)
+
+
+def withdraw_all(market: Market, firm: str | None = None) -> None:
+    """Withdraws and reports the quote of one firm, or those of all."""
+    for quoting in sorted(market.quotes):
+        if firm in (None, quoting):
+            withdraw(market, quoting)
+    report(market)
 
 
 def withdraw(market: Market, firm: str) -> None:
@@ -51,14 +65,29 @@ def withdraw(market: Market, firm: str) -> None:
         market.changed_quotes[firm] = None
 
 
-def is_two_sided(market: Market, firm: str) -> bool:
+def sides_of(market: Market, firm: str) -> list[Order]:
     quote = market.quotes.get(firm)
-    return quote is not None and sum(1 for order in quote.sides.values() if order.remaining) == 2
+    return [order for order in quote.sides.values() if order.remaining] if quote is not None else []
 
 
-def settle(market: Market) -> None:
-    """Once an incoming order is done: refills the quotes that it left too small, and reports all that changed."""
-    refills: dict[str, int] = {}
+def is_two_sided(market: Market, firm: str) -> bool:
+    """Whether the firm quotes: with a quote, or with flagged orders that together are one (Equiduct § 14(1))."""
+    sides = sides_of(market, firm)
+    if len(sides) == 2:
+        return True
+    least = market.listing.min_quote_quantity or 1
+    sides += [order for order in market.market_making.get(firm, {}).values() if order.remaining >= least]
+    bids, asks = ([order.price for order in sides if order.side is side and order.price] for side in Side)
+    return bool(bids and asks) and _is_narrow_enough(market, max(bids), min(asks))
+
+
+def quoting_firms(market: Market) -> list[str]:
+    return [firm for firm in sorted({*market.quotes, *market.market_making}) if is_two_sided(market, firm)]
+
+
+def refill(market: Market) -> None:
+    """Once an incoming order is done, refills the quotes that it left too small."""
+    refills = market.refills
     while short := _next_short_side(market):
         assert short.price is not None
         firm, quote = short.firm, market.quotes[short.firm]
@@ -70,10 +99,17 @@ def settle(market: Market) -> None:
             continue
         minimum = market.listing.min_quote_quantity or 0
         _take_out(market, quote, short.side)
-        _enter_side(market, firm, short.side, price, minimum + -minimum % market.listing.lot)
+        order = _new_side(market, firm, short.side, price, minimum + -minimum % market.listing.lot)
+        order.sender, order.amender, order.changed_at = short.sender, short.amender, short.changed_at
+        _enter_side(market, order)
+
+
+def report(market: Market) -> None:
+    """Reports each quote that has changed, as it now stands."""
     for firm in market.changed_quotes:
-        market.context.events.append(_report(market, firm))
+        market.emit(_report(market, firm))
     market.changed_quotes.clear()
+    market.refills.clear()
 
 
 def _next_short_side(market: Market) -> Order | None:
@@ -105,12 +141,15 @@ def _report(market: Market, firm: str) -> Quoted:
     )
 
 
-def _enter_side(market: Market, firm: str, side: Side, price: int, quantity: int) -> None:
+def _new_side(market: Market, firm: str, side: Side, price: int, quantity: int) -> Order:
     terms = Terms(side, quantity, price=price, validity=Validity.GFD, capacity=Capacity.PRINCIPAL)
-    order = Order(market.context.next_order_id(), firm, None, terms, side, price, quantity, market.context.now)
-    # A side that is used up stays with the quote until `settle`, which needs its price to refill it.
-    market.quotes[firm].sides[side] = order
-    matching.match(market, order)
+    return Order(market.context.next_order_id(), firm, None, terms, side, OrderType.LIMIT, price, price, quantity)
+
+
+def _enter_side(market: Market, order: Order) -> None:
+    # A side that is used up stays with the quote until it is reported, because a refill needs its price.
+    market.quotes[order.firm].sides[order.side] = order
+    matching.match(market, order, market.last_price)
     if order.remaining:
         market.rest(order)
 
@@ -122,17 +161,33 @@ def _take_out(market: Market, quote: Quote, side: Side) -> None:
 
 
 def _check(market: Market, quote: EnterQuote) -> Refusal | None:
-    if refusal := checks.check_sender(market, quote.firm):
-        return refusal
-    if market.context.entitlements.licence(quote.firm, market.listing) is None:
-        return market.refuse(Code.NOT_MARKET_MAKER, f"{quote.firm} is not a market maker in {market.symbol}.")
+    sender = sender_of(quote)
     return (
-        checks.check_price(market, quote.bid)
+        restrictions.check_sender(market, quote.firm, sender)
+        or checks.check_market_maker(market, quote.firm)
+        or restrictions.check_market_making(market, quote.firm, sender)
+        or market.model.check_open(market, None)
+        or _check_change(market, quote)
+        or checks.check_price(market, quote.bid)
         or checks.check_price(market, quote.ask)
         or checks.check_quantity(market, quote.bid_quantity)
         or checks.check_quantity(market, quote.ask_quantity)
         or _check_size_and_spread(market, quote)
+        or checks.check_collar(market, quote.bid, market.last_price)
+        or checks.check_collar(market, quote.ask, market.last_price)
+        or checks.check_size(market, quote.bid_quantity, quote.bid)
+        or checks.check_size(market, quote.ask_quantity, quote.ask)
     )
+
+
+def _check_change(market: Market, command: EnterQuote | WithdrawQuote) -> Refusal | None:
+    """Whether the sender may replace or withdraw the quote that stands."""
+    for side in sides_of(market, command.firm):
+        if not sender_of(command).may_touch(side.sender):
+            return market.refuse(Code.DEA_NOT_ALLOWED, f"The quote of {command.firm} is not this client's.")
+        if refusal := restrictions.check_holding_time(market, side):
+            return refusal
+    return None
 
 
 def _check_size_and_spread(market: Market, quote: EnterQuote) -> Refusal | None:
@@ -141,8 +196,12 @@ def _check_size_and_spread(market: Market, quote: EnterQuote) -> Refusal | None:
     minimum = market.listing.min_quote_quantity or 1
     if min(quote.bid_quantity, quote.ask_quantity) < minimum:
         return market.refuse(Code.QUOTE_TOO_SMALL, f"Each side of a quote must be for at least {minimum}.")
-    percent = market.listing.max_spread_percent
-    if percent is not None and (quote.ask - quote.bid) * 200 * SCALE > percent * (quote.ask + quote.bid):
-        detail = f"The spread may be at most {format_price(percent, 0)}% of the quote's midpoint."
-        return market.refuse(Code.SPREAD_TOO_WIDE, detail)
+    if not _is_narrow_enough(market, quote.bid, quote.ask):
+        percent = format_price(market.listing.max_spread_percent or 0, 0)
+        return market.refuse(Code.SPREAD_TOO_WIDE, f"The spread may be at most {percent}% of the quote's midpoint.")
     return None
+
+
+def _is_narrow_enough(market: Market, bid: int, ask: int) -> bool:
+    percent = market.listing.max_spread_percent
+    return percent is None or (ask - bid) * 200 * SCALE <= percent * (ask + bid)

@@ -9,18 +9,16 @@ from trading.engine.listing import Listing
 from trading.engine.market import Market, Quote
 from trading.engine.models import MODELS
 from trading.engine.reference import ReferenceBook
-from trading.engine.vocabulary import Phase
+from trading.engine.status import Status
 
 
 class MarketState(Struct, omit_defaults=True):
     listing: Listing
-    phase: Phase
-    traded_price: int | None = None
-    trade_count: int = 0
-    # Orders and quote sides in queue order, bids first.
+    status: Status
+    # Orders and quote sides, in the order of their time stamps.
     resting: list[Order] = []
     refill_ticks: dict[str, int] = {}
-    client_order_ids: dict[str, dict[str, tuple[int, int]]] = {}
+    client_order_ids: dict[str, dict[str, tuple[int, int, str]]] = {}
     references: dict[str, ReferenceBook] = {}
 
 
@@ -39,23 +37,23 @@ def restore(state: EngineState) -> Engine:
     engine = Engine(state.context)
     for saved in state.markets:
         market = Market(state.context, saved.listing, MODELS[saved.listing.model])
-        market.phase, market.traded_price, market.trade_count = saved.phase, saved.traded_price, saved.trade_count
-        market.client_order_ids, market.references = saved.client_order_ids, saved.references
+        market.status, market.client_order_ids = saved.status, saved.client_order_ids
+        for book in saved.references.values():
+            market.references.store(book)
         market.quotes = {firm: Quote({}, ticks) for firm, ticks in saved.refill_ticks.items()}
         for order in saved.resting:
-            market.rest(order)
+            market.insert(order)
         engine.markets[market.symbol] = market
     return engine
 
 
 def _capture_market(market: Market) -> MarketState:
+    quote_sides = [order for quote in market.quotes.values() for order in quote.sides.values()]
     return MarketState(
         market.listing,
-        market.phase,
-        market.traded_price,
-        market.trade_count,
-        [order for side in market.sides.values() for order in side.orders()],
+        market.status,
+        sorted([*market.orders.values(), *quote_sides], key=lambda order: order.stamp),
         {firm: quote.refill_ticks for firm, quote in market.quotes.items()},
         market.client_order_ids,
-        market.references,
+        market.references.received,
     )

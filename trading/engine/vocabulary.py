@@ -16,6 +16,25 @@ SIGN = {Side.BUY: 1, Side.SELL: -1}
 class OrderType(StrEnum):
     LIMIT = "limit"
     MARKET = "market"
+    ICEBERG = "iceberg"
+    PEGGED = "pegged"
+    SAFE = "safe"
+    AT_BEST = "at_best"
+
+
+class PegTo(StrEnum):
+    EBBO = "ebbo"
+    PBBO = "pbbo"
+
+
+class PegSide(StrEnum):
+    BID = "bid"
+    ASK = "ask"
+
+
+class StopTrigger(StrEnum):
+    TRADE = "trade"
+    QUOTE = "quote"
 
 
 class Validity(StrEnum):
@@ -23,11 +42,16 @@ class Validity(StrEnum):
     GTD = "gtd"
     GTT = "gtt"
     GTC = "gtc"
+    ATO = "ato"
+    ATC = "atc"
+    GFS = "gfs"
 
 
 class Condition(StrEnum):
     IOC = "ioc"
     FOK = "fok"
+    MOO = "moo"
+    MOC = "moc"
 
 
 class Route(StrEnum):
@@ -56,17 +80,55 @@ class CancelReason(StrEnum):
     SELF_MATCH = "self_match"
     NOT_ADMITTED = "not_admitted"
     NOT_TRADABLE = "not_tradable"
+    REFUSED_ON_TRIGGER = "refused_on_trigger"
+    NOT_FILLED_ON_RETRY = "not_filled_on_retry"
+    UNMATCHED = "unmatched"
+    COUNTERPART_GONE = "counterpart_gone"
+    QUOTES_CLOSED = "quotes_closed"
+    SUSPENSION = "suspension"
+    CORPORATE_ACTION = "corporate_action"
+    STAFF = "staff"
+    KILL_SWITCH = "kill_switch"
+    RESTRICTED = "restricted"
 
 
 class TradeKind(StrEnum):
     BOOK = "book"
     VBBO = "vbbo"
     SWEEP = "sweep"
+    # A provider fills a resting VBBO order at its limit, because the home market traded at a better price.
+    TRADE_THROUGH = "trade_through"
+    AUCTION = "auction"
+    OPENING = "opening"
+    CLOSING = "closing"
+    POST_TRADING = "post_trading"
 
 
 class Phase(StrEnum):
+    PRE_TRADING = "pre_trading"
+    OPENING = "opening"
+    AUCTION = "auction"
     CONTINUOUS = "continuous"
+    CLOSING = "closing"
+    POST_TRADING = "post_trading"
     CLOSED = "closed"
+    SUSPENDED = "suspended"
+    INTERRUPTED = "interrupted"
+
+
+# Staff impose these on top of the day's own phases, which go on underneath.
+HALTS = (Phase.SUSPENDED, Phase.INTERRUPTED)
+OVERNIGHT = (Phase.CLOSED, Phase.PRE_TRADING)
+# Continuous trading, with the auctions that begin or interrupt it.
+MAIN_TRADING = (Phase.CONTINUOUS, Phase.AUCTION)
+
+
+class AuctionReason(StrEnum):
+    SCHEDULED = "scheduled"
+    OPENING = "opening"
+    VOLATILITY = "volatility"
+    STAFF = "staff"
+    RESUMPTION = "resumption"
 
 
 class ReferenceStatus(StrEnum):
@@ -77,6 +139,8 @@ class ReferenceStatus(StrEnum):
 
 
 class ReferenceAuction(StrEnum):
+    """An auction of the home market, and the session here that trades at its price."""
+
     OPENING = "opening"
     CLOSING = "closing"
 
@@ -94,3 +158,13 @@ class AllocationBasis(StrEnum):
     OWN_FIRM = "own_firm"
     OLDEST_NOTIFICATION = "oldest_notification"
     POOL = "pool"
+
+
+class PassedOver(StrEnum):
+    """Why a provider with a notification gets no share of a VBBO order."""
+
+    NO_QUOTE = "no_quote"
+    NOT_PROVIDER = "not_provider"
+    EXCLUDED = "excluded"
+    BELOW_MINIMUM = "below_minimum"
+    NOTHING_LEFT = "nothing_left"

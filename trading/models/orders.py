@@ -25,6 +25,8 @@ class Order(models.Model):
     instrument = models.ForeignKey(Instrument, models.PROTECT, related_name="orders", verbose_name=_("instrument"))
     firm = models.ForeignKey(Firm, models.PROTECT, related_name="orders", db_index=False, verbose_name=_("firm"))
     trader = models.CharField(_("trader"), max_length=20)
+    dea_client = models.CharField(_("DEA client"), max_length=64, blank=True)
+    algorithm = models.CharField(_("algorithm"), max_length=64, blank=True)
     client_order_id = models.CharField(_("client order id"), max_length=MAX_CLIENT_ORDER_ID_LENGTH)
     status = models.CharField(_("status"), max_length=20, choices=labels.order_statuses)
     filled_quantity = models.PositiveIntegerField(_("filled"), default=0)
@@ -44,6 +46,17 @@ class Order(models.Model):
     provider = models.CharField(_("directed to"), max_length=20, blank=True)
     capacity = models.CharField(_("capacity"), max_length=20, choices=labels.capacities)
     prevent_self_match = models.BooleanField(_("prevent self-match"))
+    peak_quantity = models.PositiveIntegerField(_("peak"), null=True)
+    peg_to = models.CharField(_("pegged to"), max_length=10, blank=True, choices=labels.peg_targets)
+    peg_side = models.CharField(_("pegged side"), max_length=10, blank=True, choices=labels.peg_sides)
+    peg_offset = AmountField(_("peg offset"), null=True)
+    stop_price = AmountField(_("stop price"), null=True)
+    stop_trigger = models.CharField(_("stop trigger"), max_length=10, blank=True, choices=labels.stop_triggers)
+    market_making = models.BooleanField(_("part of a quote"), default=False)
+    client_firm = models.CharField(_("client firm"), max_length=64, blank=True)
+    client_code = models.BigIntegerField(_("client short code"), null=True)
+    decision_code = models.BigIntegerField(_("investment decision short code"), null=True)
+    execution_code = models.BigIntegerField(_("execution decision short code"), null=True)
 
     cancel_reason = models.CharField(
         _("why it was cancelled"), max_length=40, blank=True, choices=labels.cancel_reasons

@@ -68,6 +68,7 @@ class Projection:
 
     def _enter(self, id: int, event: e.Accepted | e.Rejected, terms: Terms, time: datetime, **fields: Any) -> None:
         who = {"firm_id": event.firm, "trader": event.trader, "client_order_id": event.client_order_id}
+        who |= {"dea_client": event.dea_client, "algorithm": event.algorithm}
         self._change(id, time, instrument_id=event.instrument, created_at=time, **who, **_terms(terms), **fields)
 
     def _change(self, id: int, time: datetime, **fields: Any) -> None:

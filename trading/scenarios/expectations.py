@@ -7,9 +7,9 @@ from typing import Any
 
 from trading.engine.events import Cancelled, Expired, Party, Rejected, Traded
 from trading.engine.prices import format_price
+from trading.engine.vocabulary import Phase
 from trading.scenarios import values as v
 from trading.scenarios.faults import Malformed
-from trading.scenarios.kinds import PHASES
 from trading.scenarios.step import Outcome
 
 
@@ -90,6 +90,15 @@ def _removed(outcome: Outcome, _: object) -> list[str]:
     return sorted(event.client_order_id for event in outcome.events if isinstance(event, Cancelled | Expired))
 
 
+def _indicative(outcome: Outcome, _: object) -> object:
+    price = outcome.depth.indicative_price
+    return () if price is None else (format_price(price), outcome.depth.indicative_volume)
+
+
+def _price_and_volume(value: object) -> object:
+    return () if value == [] else v.row(price=_price, volume=_total)(value)
+
+
 def _displayed(levels: list[tuple[int, int, int]]) -> object:
     return tuple((format_price(price), quantity) for price, quantity, _ in levels)
 
@@ -107,6 +116,7 @@ KEYS: dict[str, Key] = {
     "removed": Key(lambda value: sorted(_names(value)), _removed),
     "bids": Key(_levels, lambda outcome, _: _displayed(outcome.depth.bids), concerns_the_book=True),
     "asks": Key(_levels, lambda outcome, _: _displayed(outcome.depth.asks), concerns_the_book=True),
-    "phase": Key(v.one_of(PHASES), lambda outcome, _: outcome.depth.phase, concerns_the_book=True),
+    "indicative": Key(_price_and_volume, _indicative, concerns_the_book=True),
+    "phase": Key(v.one_of(Phase), lambda outcome, _: outcome.depth.phase, concerns_the_book=True),
 }
 _READERS = {name: key.read for name, key in KEYS.items()}

@@ -6,6 +6,7 @@ from typing import Any
 
 from trading.engine import events as e
 from trading.engine.prices import format_price
+from trading.scenarios.stage import moment
 from trading.scenarios.step import Outcome, Step
 
 Fields = dict[str, object]
@@ -32,6 +33,10 @@ def _levels(levels: list[tuple[int, int, int]]) -> list[tuple[str, int, int]]:
     return [(format_price(price), quantity, orders) for price, quantity, orders in levels]
 
 
+def _price(price: int | None) -> str | None:
+    return None if price is None else format_price(price)
+
+
 def _order(event: e.OrderEvent) -> Fields:
     return {"firm": event.firm, "client_order_id": event.client_order_id}
 
@@ -55,11 +60,19 @@ def _trade(event: e.Traded) -> Fields:
 def _quote(event: e.Quoted) -> Fields:
     return {
         "firm": event.firm,
-        "bid": None if event.bid is None else format_price(event.bid),
+        "bid": _price(event.bid),
         "bid_quantity": event.bid_quantity,
-        "ask": None if event.ask is None else format_price(event.ask),
+        "ask": _price(event.ask),
         "ask_quantity": event.ask_quantity,
     }
+
+
+def _offsets(event: e.OffsetsAssigned) -> Fields:
+    return {"firm": event.firm, "offsets": [(each.side, _price(each.price), each.quantity) for each in event.offsets]}
+
+
+def _offset_report(event: e.OffsetsReported) -> Fields:
+    return {"firm": event.firm, "price": _price(event.price), "bought": event.bought, "sold": event.sold}
 
 
 # None for an event that is not printed.
@@ -73,5 +86,14 @@ _FIELDS: dict[type[e.Event], Callable[[Any], Fields] | None] = {
     e.Traded: _trade,
     e.Quoted: _quote,
     e.PhaseChanged: lambda event: {"phase": event.phase},
+    e.Triggered: _order,
+    e.Repriced: lambda event: _order(event) | {"type": event.type, "price": _price(event.price)},
+    e.Trimmed: lambda event: _order(event) | {"quantity": event.quantity},
+    e.AuctionExtended: lambda event: {"ends": moment(event.ends)},
+    e.Indicated: lambda event: {"price": _price(event.price), "volume": event.volume},
+    e.OffsetsAssigned: _offsets,
+    e.OffsetsReported: _offset_report,
+    e.VbboHaltChanged: lambda event: {"halted": event.halted},
+    e.LastPriceSet: lambda event: {"price": _price(event.price)},
     e.Priced: None,
 }

@@ -3,6 +3,7 @@
 All of this happens before the engine runs, so that a fault in the last line stops the first.
 """
 
+from collections.abc import Callable
 from datetime import UTC, date, datetime, timedelta
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -14,23 +15,35 @@ from trading.engine.entitlements import Licence, Member, Notification
 from trading.engine.listing import Listing
 from trading.engine.prices import flat_ladder, rts11_ladder
 from trading.engine.terms import Terms
-from trading.engine.vocabulary import Side
+from trading.engine.vocabulary import Phase, Side
 from trading.scenarios.faults import Malformed
 from trading.scenarios.values import Values
 
 BERLIN = ZoneInfo("Europe/Berlin")
 START = datetime(2026, 3, 2, 10, tzinfo=BERLIN)
 SEED = 1
+FRIDAY = 4
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_SENDER = ("dea_client", "algorithm")
 
 Commands = list[c.Command]
 
 
+def moment(time: int) -> str:
+    return (_EPOCH + timedelta(microseconds=time)).astimezone(BERLIN).isoformat()
+
+
 def microseconds(time: datetime) -> int:
-    return (time - datetime(1970, 1, 1, tzinfo=UTC)) // timedelta(microseconds=1)
+    return (time - _EPOCH) // timedelta(microseconds=1)
 
 
 def opening_commands() -> Commands:
     return [c.SetSeed(SEED), c.StartDay(_berlin_day(START))]
+
+
+def plain(command: Callable[..., c.Command]) -> Callable[["Stage", str, Values], Commands]:
+    """For a step whose fields are those of one command."""
+    return lambda _, symbol, values: [command(instrument=symbol, **values)]
 
 
 def _berlin_day(time: datetime) -> date:
@@ -43,7 +56,7 @@ class Stage:
     def __init__(self) -> None:
         self.now = START
         # In the order of their declaration.
-        self.symbols: dict[str, None] = {}
+        self.symbols: dict[str, Listing] = {}
         self._members: dict[str, Member] = {}
         self._licences: dict[tuple[str, str], Licence] = {}
         self._notifications: dict[tuple[str, str, str], Notification] = {}
@@ -58,10 +71,15 @@ class Stage:
             raise Malformed(f"{symbol} is declared already.", "symbol")
         if ("tick" in values) == ("liquidity_band" in values):
             raise Malformed("An instrument needs either tick or liquidity_band.", "tick")
-        self.symbols[symbol] = None
         ladder = flat_ladder(values["tick"]) if "tick" in values else rts11_ladder(values["liquidity_band"])
-        settings = _without(values, "tick", "liquidity_band", "last_price", "phase", "opening_session")
-        return [c.SetListing(Listing(ladder=ladder, starting_price=values.get("last_price"), **settings))]
+        settings: Values = {"interruption_seconds": None, "auction_seconds": None}
+        settings |= _without(values, "tick", "liquidity_band", "last_price", "phase")
+        self.symbols[symbol] = Listing(ladder=ladder, starting_price=values.get("last_price"), **settings)
+        return [c.SetListing(self.symbols[symbol], values.get("phase", Phase.CONTINUOUS))]
+
+    def settings(self, symbol: str, values: Values) -> Commands:
+        self.symbols[symbol] = replace(self.symbols[symbol], **values)
+        return [c.SetListing(self.symbols[symbol])]
 
     def market_maker(self, symbol: str, values: Values) -> Commands:
         earlier = self._licences.get((symbol, values["firm"]))
@@ -97,29 +115,39 @@ class Stage:
     def firm(self, _: str, values: Values) -> Commands:
         return self._set_member(replace(self._members[values["firm"]], **values))
 
-    def reference_book(self, symbol: str, values: Values) -> Commands:
-        return [c.SetReferenceBook(symbol, **values)]
-
-    def reference_trade(self, symbol: str, values: Values) -> Commands:
-        return [c.ReportReferenceTrade(symbol, **values)]
-
     def order(self, symbol: str, values: Values) -> Commands:
         terms = Terms(**_order_fields(values))
         for field, message in terms.contradictions().items():
             raise Malformed(message, field)
-        return [c.EnterOrder(symbol, values["firm"], values["client_order_id"], terms)]
+        return [c.EnterOrder(symbol, values["firm"], values["client_order_id"], terms, **_sender(values))]
 
     def amend(self, symbol: str, values: Values) -> Commands:
         changes = _order_fields(values)
         if not changes:
             raise Malformed("An amendment needs a field to change, such as quantity or price.")
-        return [c.AmendOrder(symbol, values["firm"], values["client_order_id"], c.Amendment(**changes))]
+        return [
+            c.AmendOrder(symbol, values["firm"], values["client_order_id"], c.Amendment(**changes), **_sender(values))
+        ]
 
     def cancel(self, symbol: str, values: Values) -> Commands:
-        return [c.CancelOrder(symbol, values["firm"], values["client_order_id"])]
+        return [c.CancelOrder(symbol, values["firm"], values["client_order_id"], **_sender(values))]
 
-    def quote(self, symbol: str, values: Values) -> Commands:
-        return [c.EnterQuote(symbol, **values)]
+    def phase(self, symbol: str, values: Values) -> Commands:
+        today = _berlin_day(self.now)
+        next_day = values.get("next_day") or today + timedelta(1 if today.weekday() < FRIDAY else 7 - today.weekday())
+        if next_day <= today:
+            raise Malformed(f"Must be later than {today}.", "next_day")
+        return [c.SetPhase(values["phase"], next_day, instrument=symbol)]
+
+    def provider_availability(self, _: str, values: Values) -> Commands:
+        return [c.SetProviderAvailability(**values)]
+
+    def rates(self, _: str, values: Values) -> Commands:
+        return [c.SetRates(**values)]
+
+    def corporate_action(self, symbol: str, values: Values) -> Commands:
+        self._changes += 1
+        return [c.CorporateAction(symbol, str(self._changes), **values)]
 
     def clock(self, _: str, values: Values) -> Commands:
         before, self.now = self.now, values["at"]
@@ -149,8 +177,12 @@ def _without(values: Values, *names: str) -> Values:
     return {name: value for name, value in values.items() if name not in names}
 
 
+def _sender(values: Values) -> Values:
+    return {name: values[name] for name in _SENDER if name in values}
+
+
 def _order_fields(values: Values) -> Values:
-    fields = _without(values, "firm", "client_order_id")
+    fields = _without(values, "firm", "client_order_id", *_SENDER)
     if "expire_time" in fields:
         fields["expire_time"] = microseconds(fields["expire_time"])
     return fields

@@ -6,17 +6,39 @@ from typing import Any
 
 from trading.engine import events as e
 from trading.engine.prices import format_price
+from trading.engine.refusals import Refusal
 from trading.engine.views import Depth
-from trading.engine.vocabulary import CancelReason, TradeKind
+from trading.engine.vocabulary import AuctionReason, CancelReason, TradeKind
 from trading.scenarios.source import Number
+from trading.scenarios.stage import moment
 from trading.scenarios.step import Outcome, Step
 
 _INDENT = " " * 6
-_TRADES = {TradeKind.BOOK: "Trade", TradeKind.VBBO: "VBBO trade", TradeKind.SWEEP: "Sweep trade"}
+_TRADES = {
+    TradeKind.BOOK: "Trade",
+    TradeKind.VBBO: "VBBO trade",
+    TradeKind.SWEEP: "Sweep trade",
+    TradeKind.TRADE_THROUGH: "Trade after a better price on the home market",
+    TradeKind.AUCTION: "Auction trade",
+    TradeKind.OPENING: "Opening trade",
+    TradeKind.CLOSING: "Closing trade",
+    TradeKind.POST_TRADING: "Trade at the closing price",
+}
+_AUCTIONS = {
+    AuctionReason.OPENING: ", because the opening has not cleared the book",
+    AuctionReason.VOLATILITY: ", because a price would leave a corridor",
+    AuctionReason.STAFF: ", called by staff",
+    AuctionReason.RESUMPTION: ", to resume trading",
+}
 _REASONS = {
     CancelReason.MEMBER: "at the firm's request",
     CancelReason.NOT_FILLED_AT_ONCE: "as far as it did not trade at once",
     CancelReason.SELF_MATCH: "to prevent a self-match",
+    CancelReason.NOT_FILLED_ON_RETRY: "as far as it did not trade at the second attempt",
+    CancelReason.UNMATCHED: "as far as no market order matched it",
+    CancelReason.COUNTERPART_GONE: "because an order that it was matched with is gone",
+    CancelReason.QUOTES_CLOSED: "because quotes close before the book is locked",
+    CancelReason.STAFF: "by staff",
 }
 
 
@@ -56,6 +78,8 @@ def _plain(value: object) -> str:
             return f"{_plain(quantity)} at {_plain(price)}"
         case list():
             return ", ".join(map(_plain, value)) or "none"
+        case dict():
+            return ", ".join(f"{key} {_plain(item)}" for key, item in value.items()) or "none"
         case _:
             return str(value)
 
@@ -82,7 +106,13 @@ def _order(event: e.OrderEvent) -> str:
     return f"Order {event.client_order_id} of {event.firm}"
 
 
+def _refusal(refusal: Refusal) -> str:
+    return f"with {refusal.code} ({refusal.rule}): {refusal.detail}"
+
+
 def _cancelled(event: e.Cancelled) -> str:
+    if event.refusal is not None:
+        return f"{_order(event)} is cancelled {_refusal(event.refusal)}"
     return f"{_order(event)} is cancelled {_REASONS.get(event.reason, f'({_words(event.reason)})')}."
 
 
@@ -114,15 +144,43 @@ def _quote(event: e.Quoted) -> str:
     return f"The quote of {event.firm} is {'now: ' + ', '.join(sides) if sides else 'gone'}."
 
 
+def _at(price: int | None) -> str:
+    return "without a limit" if price is None else f"at {format_price(price)}"
+
+
+def _phase(event: e.PhaseChanged) -> str:
+    why = "" if event.reason is None else _AUCTIONS.get(event.reason, "")
+    until = "" if event.ends is None else f", until {moment(event.ends)}"
+    return f"{event.instrument} enters the phase {_words(event.phase)}{why}{until}."
+
+
+def _indicated(event: e.Indicated) -> str:
+    return f"The auction would trade {f'{event.volume} {_at(event.price)}' if event.volume else 'nothing'}."
+
+
+def _offsets(event: e.OffsetsAssigned) -> str:
+    offsets = ", ".join(f"{each.side} {each.quantity} {_at(each.price)}" for each in event.offsets)
+    return f"The offset orders of {event.firm} are now: {offsets or 'none'}."
+
+
 _SENTENCES: dict[type[e.Event], Callable[[Any], str]] = {
     e.Accepted: lambda event: f"{_order(event)} is accepted.",
     e.Resent: lambda event: f"{_order(event)} is known already; nothing changes.",
     e.Amended: lambda event: f"{_order(event)} is amended.",
     e.Cancelled: _cancelled,
     e.Expired: lambda event: f"{_order(event)} expires.",
-    e.Rejected: lambda event: f"Refused with {event.refusal.code} ({event.refusal.rule}): {event.refusal.detail}",
+    e.Rejected: lambda event: f"Refused {_refusal(event.refusal)}",
     e.Traded: _trade,
     e.Priced: _priced,
     e.Quoted: _quote,
-    e.PhaseChanged: lambda event: f"{event.instrument} enters the phase {_words(event.phase)}.",
+    e.PhaseChanged: _phase,
+    e.Triggered: lambda event: f"{_order(event)} is triggered {_at(event.price)}.",
+    e.Repriced: lambda event: f"{_order(event)} ({_words(event.type)}) now stands {_at(event.price)}.",
+    e.Trimmed: lambda event: f"{_order(event)} has found a match for only {event.quantity}.",
+    e.AuctionExtended: lambda event: f"The auction is extended until {moment(event.ends)}.",
+    e.Indicated: _indicated,
+    e.OffsetsAssigned: _offsets,
+    e.OffsetsReported: lambda event: f"{event.firm} buys {event.bought} and sells {event.sold} {_at(event.price)}.",
+    e.VbboHaltChanged: lambda event: f"The VBBO is {'halted' if event.halted else 'no longer halted by staff'}.",
+    e.LastPriceSet: lambda event: f"The last price now stands {_at(event.price)}.",
 }

@@ -58,20 +58,20 @@ quantity_or_zero = whole(0, MAX_QUANTITY)
 
 def amount(value: object) -> int:
     """Zero or more, in millionths."""
-    found = _millionths(value)
+    found = signed_amount(value)
     if found < 0:
         raise Malformed("Must not be negative.")
     return found
 
 
 def price(value: object) -> int:
-    found = _millionths(value)
+    found = signed_amount(value)
     if found <= 0:
         raise Malformed("Must be above zero.")
     return found
 
 
-def _millionths(value: object) -> int:
+def signed_amount(value: object) -> int:
     if isinstance(value, Number) and _DECIMAL.fullmatch(value.text):
         value = format(Decimal(value.text), "f")
     try:
@@ -141,11 +141,6 @@ def by_name(read_item: Reader[T]) -> Reader[dict[str, T]]:
         return {_inside(key, name, key): _inside(key, read_item, item) for key, item in _object(value).items()}
 
     return read
-
-
-def not_supported(value: object) -> None:
-    """For a field that belongs to the format but has no rule in the engine."""
-    raise unsupported("this field")
 
 
 def fields(value: object, readers: Mapping[str, Reader[Any]], required: Collection[str] = ()) -> Values:

@@ -104,7 +104,7 @@ class Simulation:
                 {"condition": "fok"},
                 {"condition": "ioc", "min_quantity": random.randint(1, quantity)},
             ),
-            (9 if route == "book" else 1, 3, 1, 1),
+            ({"book": 9, "vbbo": 0}.get(route, 1), 3, 1, 1),
         )[0]
         if random.random() < 0.5:
             terms |= {"capacity": random.choice(("principal", "principal", "agency")), "prevent_self_match": True}

@@ -9,6 +9,8 @@ MARKET_RULES = Path(__file__).resolve().parents[3] / "docs" / "market-rules.md"
 
 def test_every_code_has_a_rule_and_the_docs_give_the_same_one():
     rules = {**MODELS["equiduct"].rules, Code.UNKNOWN_INSTRUMENT: unknown_instrument("ABC").rule}
-    documented = re.findall(r"^\| `(\w+)` \| (Equiduct .*?) \|", MARKET_RULES.read_text("utf-8"), re.MULTILINE)
+    documented = re.findall(
+        r"^\| `(\w+)` \| ((?:Equiduct|Exchange Rules) .*?) \|", MARKET_RULES.read_text("utf-8"), re.MULTILINE
+    )
     assert set(rules) == set(Code)
     assert dict(documented) == rules

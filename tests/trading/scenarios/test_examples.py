@@ -20,7 +20,7 @@ def block(language):
 def test_the_examples_pass(path, as_json):
     result = replay_file(path, as_json)
     assert (result.code, result.errors) == (0, [])
-    assert "trade" in result.out.lower()
+    assert "accepted" in result.out.lower()
 
 
 def test_the_example_in_the_docs_prints_what_the_docs_say(tmp_path):

@@ -119,15 +119,7 @@ def test_an_unknown_step_is_told_the_known_ones(tmp_path):
     ("step", "field", "value", "what"),
     [
         (XYZ, "model", "xetra", '"xetra"'),
-        (XYZ, "phase", "pre_trading", '"pre_trading"'),
-        (XYZ, "opening_session", False, "instruments without an opening session"),
-        (XYZ, "dynamic_corridor_percent", "2", "this field"),
-        (XYZ, "min_peak", 100, "this field"),
-        ({"do": "phase"}, "phase", "auction", '"auction"'),
-        (ORDER, "type", "iceberg", '"iceberg"'),
-        (ORDER, "validity", "gfs", '"gfs"'),
-        (ORDER, "condition", "moc", '"moc"'),
-        (ORDER, "stop_price", "9.00", "this field"),
+        (ORDER, "type", "hidden", '"hidden"'),
     ],
 )
 def test_what_the_engine_has_no_rule_for_is_never_ignored(tmp_path, step, field, value, what):

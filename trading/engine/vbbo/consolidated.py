@@ -2,46 +2,54 @@
 
 from collections.abc import Iterator
 from heapq import merge
-from itertools import islice
+from itertools import takewhile
 
-from trading.engine.book import PUBLISHED_LEVELS
+from trading.engine.book import Order
 from trading.engine.events import Slice, SourceBook
 from trading.engine.market import Market
-from trading.engine.vocabulary import OPPOSITE, SIGN, Phase, ReferenceStatus, Side
+from trading.engine.vocabulary import OPPOSITE, SIGN, Phase, Side
 
 VBBO_STEP = 100  # 0.0001
 
 
 class ConsolidatedBook:
-    """A view of the usable reference books together with the exchange's own, at one instant."""
+    """A view of the usable reference books together with the exchange's own, at one instant.
 
-    def __init__(self, market: Market, now: int) -> None:
+    For another attempt of an order that is `resting`, that order and those behind it are left out.
+    """
+
+    def __init__(self, market: Market, now: int, *, displayed_only: bool = False, resting: Order | None = None) -> None:
         self.market = market
         self.now = now
-        self.references = [book for _, book in sorted(market.references.items()) if book.is_usable(market.listing, now)]
+        self.references = market.references.usable(now)
+        self._displayed_only, self._resting = displayed_only, resting
 
     def halt_reason(self) -> str | None:
         """Why no VBBO can be set (Equiduct §§ 28(1) no. 4, 31), if that is so."""
         listing = self.market.listing
         if self.market.phase is not Phase.CONTINUOUS:
             return f"{listing.symbol} is not in continuous trading."
+        if self.market.status.vbbo_halted:
+            return f"The exchange has halted the VBBO of {listing.symbol}."
+        if listing.vbbo_without_home and self.references:
+            return None
         if listing.home_market is None:
             return f"{listing.symbol} has no home market."
-        home = self.market.references.get(listing.home_market)
+        if self.market.references.home(self.now) is not None:
+            return None
+        home = self.market.references.books.get(listing.home_market)
+        if home is None and listing.home_market in self.market.references.received:
+            return f"There is no exchange rate for the prices of the home market {listing.home_market}."
         if home is None:
             return f"There is no data from the home market {listing.home_market}."
         if home.is_stale(listing, self.now):
             return (
                 f"The data from the home market {home.market} is more than {listing.reference_max_age_seconds} s old."
             )
-        if home.status is not ReferenceStatus.CONTINUOUS:
-            return f"The home market {home.market} is not in continuous trading."
-        return None
+        return f"The home market {home.market} is not in continuous trading."
 
-    def ebbo(self, side: Side) -> int | None:
-        """The best price on one side of the reference markets, without our own book."""
-        prices = [levels[0][0] * SIGN[side] for book in self.references if (levels := book.levels(side))]
-        return max(prices) * SIGN[side] if prices else None
+    def own_best_price(self, side: Side) -> int | None:
+        return next((price for price, _ in self._own(side)), None)
 
     def best_price(self, side: Side) -> int | None:
         return next((price for price, _, _ in self._levels(side)), None)
@@ -59,15 +67,24 @@ class ConsolidatedBook:
         return taken
 
     def sources(self, taker: Side, slices: list[Slice]) -> tuple[SourceBook, ...]:
-        """Each market's book: ours as published, and below that only what went into these slices."""
-        levels = {side: tuple(islice(self._own(side), PUBLISHED_LEVELS)) for side in Side}
-        used = [(part.price, part.quantity) for part in slices if part.market is None and not part.assumed]
-        levels[OPPOSITE[taker]] += tuple(used[PUBLISHED_LEVELS:])
-        own = SourceBook(None, levels[Side.BUY], levels[Side.SELL])
+        """Each market's book: ours as published, and beyond that only what went into these slices."""
+        levels = {side: {price: shown for price, shown, _ in self.market.sides[side].depth()} for side in Side}
+        taken_from = levels[OPPOSITE[taker]]
+        for part in slices:
+            if part.market is None and not part.assumed:
+                taken_from[part.price] = max(part.quantity, taken_from.get(part.price, 0))
+        own = SourceBook(None, tuple(levels[Side.BUY].items()), tuple(levels[Side.SELL].items()))
         return (own, *(SourceBook(book.market, book.bids, book.asks, book.simulated) for book in self.references))
 
     def _own(self, side: Side) -> Iterator[tuple[int, int]]:
-        return ((price, level.quantity) for price, level in self.market.sides[side].levels())
+        resting = self._resting if self._resting is not None and self._resting.side is side else None
+        for price, level in self.market.sides[side].levels():
+            if resting is not None and resting.price in (None, price):
+                ahead = takewhile(lambda order: order is not resting, level.orders.values())
+                if resting.price is not None and (quantity := sum(order.remaining for order in ahead)):
+                    yield price, quantity
+                return
+            yield price, level.quantity - (level.hidden if self._displayed_only else 0)
 
     def _levels(self, side: Side) -> Iterator[tuple[int, int, str | None]]:
         sources = [_labelled(iter(book.levels(side)), book.market) for book in self.references]

@@ -3,12 +3,25 @@
 from dataclasses import dataclass
 from itertools import takewhile
 
+from trading.engine import pegs
 from trading.engine.book import Order
+from trading.engine.context import Timer
 from trading.engine.events import Party, Priced, Share, Slice, SourceBook
 from trading.engine.market import Market
-from trading.engine.prices import PRICE_CEILING
+from trading.engine.prices import PRICE_CEILING, SECOND
+from trading.engine.vbbo import fair_usage
 from trading.engine.vbbo.consolidated import VBBO_STEP
-from trading.engine.vocabulary import OPPOSITE, SIGN, Side, TradeKind
+from trading.engine.vocabulary import OPPOSITE, SIGN, OrderType, Phase, Side, TradeKind
+
+
+class Waiting:
+    """Nothing trades at the VBBO now, and the order stays in the system for a later attempt (Equiduct § 34)."""
+
+    quantity = 0
+
+    def execute(self, market: Market, order: Order) -> None:
+        fair_usage.count_order(market, order)
+        _keep(market, order)
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,6 +33,14 @@ class VbboExecution:
     books: tuple[SourceBook, ...]
 
     def execute(self, market: Market, order: Order) -> None:
+        fair_usage.count_order(market, order)
+        self.trade(market, order)
+        if order.remaining and not order.terms.is_immediate:
+            _keep(market, order)
+
+    def trade(self, market: Market, order: Order) -> None:
+        """For an incoming order or a resting one."""
+        fill = market.fill_resting if order.id in market.orders else market.fill_incoming
         side, pricing_id, home = order.side, market.context.next_pricing_id(), market.listing.home_market
         market.context.events.append(
             Priced(
@@ -28,7 +49,8 @@ class VbboExecution:
         )
         self._sweep(market, side)
         for share in self.shares:
-            price, taker = self._improved(side, share), market.fill_incoming(order, share.quantity)
+            price, taker = self._improved(side, share), fill(order, share.quantity)
+            fair_usage.count_trade(market, order, price * share.quantity)
             market.trade(TradeKind.VBBO, price, share.quantity, side, taker, Party(share.provider), pricing_id)
 
     def _improved(self, side: Side, share: Share) -> int:
@@ -53,3 +75,13 @@ class VbboExecution:
                 room -= quantity
                 maker = market.fill_resting(resting, quantity)
                 market.trade(TradeKind.SWEEP, price, quantity, side, Party(provider), maker)
+
+
+def _keep(market: Market, order: Order) -> None:
+    """A limit order waits for the reference markets, and a market order for one more attempt as a SafeOrder."""
+    order.awaits_reference = order.terms.type is not OrderType.MARKET
+    if order.type is OrderType.MARKET and market.phase is Phase.CONTINUOUS:
+        pegs.make_safe(market, order, market.last_price)
+        if (seconds := market.listing.safe_order_retry_seconds) is not None:
+            order.retry_at = market.context.now + seconds * SECOND
+            market.set_timer(order.retry_at, Timer.RETRY, order.id)

@@ -1,0 +1,104 @@
+"""Auctions: the call, the price and the allocation (Equiduct § 17)."""
+
+from itertools import accumulate, takewhile
+
+from trading.engine import pegs
+from trading.engine.book import BookSide, Order
+from trading.engine.context import Timer
+from trading.engine.events import Indicated
+from trading.engine.market import Market
+from trading.engine.prices import SECOND
+from trading.engine.status import Call
+from trading.engine.vocabulary import AuctionReason, Phase, Side, TradeKind
+
+
+def call(market: Market, reason: AuctionReason, seconds: int | None, corridor_price: int | None = None) -> None:
+    """Starts the call phase, or starts it afresh."""
+    status = market.status
+    status.stage = Phase.AUCTION
+    status.call = Call(reason, seconds, corridor_price=corridor_price)
+    if seconds is not None:
+        status.call.ends = market.context.now + seconds * SECOND
+        market.set_timer(status.call.ends, Timer.UNCROSS)
+    if status.halt is None:
+        market.announce_phase()
+    pegs.lift_limits(market)
+
+
+def indicative(market: Market) -> tuple[int | None, int]:
+    """The price and volume at which the book would uncross, hidden quantity included (§ 17(3))."""
+    buys, sells = market.sides[Side.BUY], market.sides[Side.SELL]
+    ladder, last = market.listing.ladder, market.last_price
+    prices = _candidates(buys, sells)
+    if not prices:
+        volume = min(buys.unlimited.quantity, sells.unlimited.quantity)
+        return (ladder.round_half_up(last), volume) if volume and last else (None, 0)
+    demand, supply = _cumulated(buys, prices[::-1])[::-1], _cumulated(sells, prices)
+    # Nos. 1 and 2: the most volume, then the least surplus.
+    merits = [(min(wanted, offered), -abs(wanted - offered)) for wanted, offered in zip(demand, supply, strict=True)]
+    best = max(merits)
+    if not (volume := best[0]):
+        return None, 0
+    tied = [index for index, merit in enumerate(merits) if merit == best]
+    lowest, highest = prices[tied[0]], prices[tied[-1]]
+    # No. 3: the pressure of a surplus that is on one side throughout.
+    if all(demand[index] > supply[index] for index in tied):
+        return highest, volume
+    if all(demand[index] < supply[index] for index in tied):
+        return lowest, volume
+    # No. 4
+    near = ladder.round_half_up(last) if last else ladder.round_half_up(lowest + highest, 2)
+    return min(max(near, lowest), highest), volume
+
+
+def is_crossed(market: Market) -> bool:
+    return indicative(market)[1] > 0
+
+
+def publish(market: Market) -> None:
+    """Reports the indicative price and volume if they have changed."""
+    current = market.status.call
+    if current is not None and market.phase is Phase.AUCTION and (found := indicative(market)) != current.indicated:
+        current.indicated = found
+        market.emit(Indicated(market.symbol, *found))
+
+
+def uncross(market: Market) -> None:
+    price, _ = indicative(market)
+    if price is not None:
+        cross_at(market, price, TradeKind.AUCTION)
+
+
+def cross_at(market: Market, price: int, kind: TradeKind) -> None:
+    """Trades all that can trade at the price: market orders first, then by price and time (§ 17(4))."""
+    sells = executable(market.sides[Side.SELL], price)[::-1]
+    for buy in executable(market.sides[Side.BUY], price):
+        while buy.remaining and sells:
+            quantity = min(buy.remaining, sells[-1].remaining)
+            buyer, seller = market.fill_resting(buy, quantity), market.fill_resting(sells[-1], quantity)
+            market.trade(kind, price, quantity, Side.BUY, buyer, seller)
+            if not sells[-1].remaining:
+                sells.pop()
+
+
+def executable(side: BookSide, price: int) -> list[Order]:
+    return list(takewhile(lambda order: side.reaches(order.price, price), side.orders()))
+
+
+def _candidates(buys: BookSide, sells: BookSide) -> list[int]:
+    """The limits, ascending. Those beyond the best opposite limit trade only with market orders."""
+    found: set[int] = set()
+    for side, other in ((buys, sells), (sells, buys)):
+        best = other.best_price()
+        for price, _ in side.levels():
+            if not other.unlimited.orders and best is not None and not side.reaches(price, best):
+                break
+            found.add(price)
+    return sorted(found)
+
+
+def _cumulated(side: BookSide, prices: list[int]) -> list[int]:
+    """What the side would trade at each of the prices, which are given best first."""
+    at = dict(takewhile(lambda level: side.reaches(level[0], prices[-1]), side.levels()))
+    sizes = (at[price].quantity if price in at else 0 for price in prices)
+    return list(accumulate(sizes, initial=side.unlimited.quantity))[1:]
