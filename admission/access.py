@@ -8,6 +8,7 @@ from rest_framework.permissions import BasePermission
 from rest_framework.request import Request
 
 from admission.models import Membership
+from portal.core.lifecycle import Who
 from portal.core.models import Role
 
 
@@ -22,6 +23,14 @@ def holds(user: Any, role: Role) -> bool:
         return bool(user.is_active and user.is_staff)
     membership = membership_of(user)
     return membership is not None and membership.holds(role)
+
+
+def as_member(user: Any) -> Who:
+    """The user in the portal, where even staff act only for a firm. Without one, the firm is empty."""
+    membership = membership_of(user)
+    if membership is None:
+        return Who(user, "")
+    return Who(user, membership.firm_id, frozenset(role for role in Role if membership.holds(role)))
 
 
 class IsFirmUser(BasePermission):

@@ -7,12 +7,13 @@ from typing import Any
 
 from django.db import transaction
 from django.utils import timezone
+from django.utils.translation import gettext as _
 
-from admission import outbox, services
+from admission import notices, outbox, services
 from admission.instrument_file import InstrumentRow
 from admission.models import Instrument, Segment, TickLadder
 from admission.validators import CODE_PATTERN
-from portal.core import audit
+from portal.core import audit, database, facts
 from portal.core.amounts import plain
 from portal.core.models import AuditEntry
 from portal.core.tables import Problem
@@ -26,11 +27,13 @@ class Outcome:
 
     new: list[str] = field(default_factory=list)
     changed: list[str] = field(default_factory=list)
+    # What changes in each of those, in words.
+    changes: dict[str, list[str]] = field(default_factory=dict)
     unchanged: list[str] = field(default_factory=list)
     errors: list[Problem] = field(default_factory=list)
 
 
-@transaction.atomic
+@database.one_at_a_time()
 def import_instruments(
     rows: list[InstrumentRow], *, segment: str | None, actor: audit.Actor, reason: str, skip_faulty: bool, store: bool
 ) -> Outcome:
@@ -40,16 +43,23 @@ def import_instruments(
     """
     outcome, known, lookups = Outcome(), Instrument.objects.in_bulk(), _Lookups(actor)
     new, entries, now = [], [], timezone.now()
+    tests = set(Segment.objects.filter(kind=Segment.Kind.TEST).values_list("code", flat=True))
     for index, row in enumerate(rows):
         instrument = known.get(row.symbol)
         if instrument is not None and instrument.isin != row.isin:
             outcome.errors.append(Problem(row.row, "isin", f"{row.symbol} is listed already, as {instrument.isin}."))
             continue
         values = _values(row, lookups)
+        if instrument is not None and instrument.status in (Instrument.Status.ANNOUNCED, Instrument.Status.DELISTED):
+            # Published dates stand.
+            values.pop("status", None)
         if name := row.segment or segment or (DEFAULT_SEGMENT[0] if instrument is None else None):
             values["segment_id"] = lookups.segment(name)
             if values["segment_id"] is None:
                 outcome.errors.append(Problem(row.row, "segment", f"There is no segment {name!r}. Add it first."))
+                continue
+            if instrument is not None and (instrument.segment_id in tests) != (values["segment_id"] in tests):
+                outcome.errors.append(Problem(row.row, "segment", f"{row.symbol} cannot move into or out of testing."))
                 continue
         if instrument is None:
             # The first row of an ISIN is its primary listing.
@@ -61,6 +71,7 @@ def import_instruments(
             Instrument.objects.filter(pk=row.symbol).update(**{name: values[name] for name in changes})
             entries.append(audit.entry(actor=actor, verb="change", subject=instrument, reason=reason, **changes))
             outcome.changed.append(row.symbol)
+            outcome.changes[row.symbol] = facts.detail_lines(Instrument, {k: list(pair) for k, pair in changes.items()})
         else:
             outcome.unchanged.append(row.symbol)
 
@@ -72,7 +83,20 @@ def import_instruments(
     symbols = outcome.new + outcome.changed
     for start in range(0, len(symbols), 500):
         outbox.publish_instruments(Instrument.objects.filter(pk__in=symbols[start : start + 500]))
+    _announce(outcome)
     return outcome
+
+
+def _announce(outcome: Outcome) -> None:
+    """One notice for the whole file."""
+    public = Instrument.objects.public().in_bulk(outcome.new + outcome.changed)
+    new = [f"{public[symbol]} ({public[symbol].isin})" for symbol in outcome.new if symbol in public]
+    changed = [f"{symbol}: {'; '.join(lines)}" for symbol, lines in outcome.changes.items() if symbol in public]
+    if new:
+        notices.publish(_("New listings: %(count)d") % {"count": len(new)}, new, rule="Exchange Rules §§ 18, 21(5)")
+    if changed:
+        title = _("Instruments with changed parameters: %(count)d") % {"count": len(changed)}
+        notices.publish(title, changed, rule="Exchange Rules §§ 25, 26")
 
 
 def _values(row: InstrumentRow, lookups: "_Lookups") -> dict[str, Any]:

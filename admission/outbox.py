@@ -1,30 +1,47 @@
 """Tells the engine what admission has decided.
 
-Call these in the transaction that changes the record, with the record's row locked or freshly written, so that
-decisions reach the engine in the order in which they were made. Each one replaces the engine's whole copy.
+Call these in the `one_at_a_time` transaction that changes the record, so that decisions reach the engine in the order
+in which they were made. Each one replaces the engine's whole copy.
 """
 
 from collections.abc import Iterable
+from dataclasses import asdict
 from decimal import Decimal
 from typing import Any
 
 from django.conf import settings
 from django.db.models import QuerySet
 
-from admission.models import Decision, Firm, Instrument, Licence, Standing, VbboNotification
-from portal.core import clock
+from admission import bars
+from admission.models import Decision, Exemption, Firm, Instrument, Licence, VbboExclusion, VbboNotification
+from admission.models.licences import Scoped
+from portal.core import clock, database
 from portal.core.amounts import plain
 
 
 def publish_firm(firm: Firm, partitions: Iterable[int] | None = None) -> None:
-    content = {"firm": firm.code, "admitted": firm.status == Standing.ACTIVE, "on_vbbo_halt": firm.on_vbbo_halt}
+    priorities: dict[str | None, list[str]] = dict(firm.priorities.values_list("instrument_id", "providers"))
+    content = {
+        "firm": firm.code,
+        "admitted": bars.on_firm(firm) is None,
+        "on_vbbo_halt": firm.on_vbbo_halt,
+        "priority": priorities.pop(None, []),
+        "instrument_priorities": priorities,
+        "bars": [asdict(bar) for bar in bars.all_of(firm)],
+        "forbidden": firm.forbidden,
+        "min_holding_ms": firm.min_holding_ms or 0,
+        "no_algorithmic_market_making": firm.no_algorithmic_market_making,
+        "exclusions": _exclusions(firm),
+    }
     _broadcast(Decision.Kind.MEMBER, content, partitions)
 
 
 def publish_licence(licence: Licence, partitions: Iterable[int] | None = None) -> None:
     sides = {"buy": licence.no_promise_buys, "sell": licence.no_promise_sells}
     content = _grant(licence) | {
-        "liquidity_provider": licence.liquidity_provider,
+        "excepted": list(licence.excepted.values_list("symbol", flat=True)),
+        "liquidity_provider": licence.provides,
+        "provider_only": licence.provides,
         "full_day": licence.full_day,
         "pool_quantity": licence.pool_quantity,
         "price_improvement": _amount(licence.price_improvement),
@@ -38,26 +55,36 @@ def publish_notification(notification: VbboNotification, partitions: Iterable[in
         "provider": notification.provider_id,
         "max_quantity": notification.max_quantity,
         "min_quantity": notification.min_quantity,
+        "client_limits": notification.client_limits,
     }
     _broadcast(Decision.Kind.NOTIFICATION, content, partitions)
 
 
 def publish_instruments(instruments: QuerySet[Instrument]) -> None:
-    locked = instruments.select_for_update(of=["self"], no_key=True)
     Decision.objects.bulk_create(
         Decision(partition=instrument.partition, kind=Decision.Kind.LISTING, content=_listing(instrument))
-        for instrument in locked.select_related("segment", "tick_ladder").prefetch_related("reference_markets")
+        for instrument in instruments.select_related("segment", "tick_ladder").prefetch_related("reference_markets")
     )
 
 
 def publish_entitlements(partition: int) -> None:
     """Brings a partition that is added to a running venue up to date."""
-    for firm in Firm.objects.select_for_update(no_key=True):
+    for firm in Firm.objects.exclude(status=Firm.Status.DRAFT):
         publish_firm(firm, [partition])
-    for licence in Licence.objects.select_for_update(of=["self"], no_key=True):
+    for licence in Licence.objects.filter(status="active"):
         publish_licence(licence, [partition])
-    for notification in VbboNotification.objects.select_for_update(of=["self"], no_key=True):
+    for notification in VbboNotification.objects.filter(status="active"):
         publish_notification(notification, [partition])
+
+
+def republish(*, plan: Any = (), **_: Any) -> None:
+    """After admission's tables have been migrated, the engine's copies may be out of date."""
+    migrated = any(migration.app_label == "admission" and not backwards for migration, backwards in plan or ())
+    if migrated and not database.is_behind():
+        with database.one_at_a_time():
+            publish_instruments(Instrument.objects.all())
+            for partition in range(settings.PARTITIONS):
+                publish_entitlements(partition)
 
 
 def _broadcast(kind: str, content: dict[str, Any], partitions: Iterable[int] | None) -> None:
@@ -67,13 +94,31 @@ def _broadcast(kind: str, content: dict[str, Any], partitions: Iterable[int] | N
     )
 
 
+def _exclusions(firm: Firm) -> list[dict[str, Any]]:
+    exclusions = []
+    for exclusion in firm.vbbo_exclusions.filter(status=VbboExclusion.Status.ENGAGED):
+        scope = _scope(exclusion)
+        sides = {"as_firm": exclusion.as_firm, "as_provider": exclusion.as_provider}
+        exclusions.append({"everywhere": not any(scope.values()), **scope, **sides})
+    # Exchange Rules § 37h
+    for exemption in firm.exemptions.filter(
+        status__in=Exemption.IN_FORCE, licence__kind=Licence.Kind.LIQUIDITY_PROVIDER
+    ):
+        named = list(exemption.instruments.values_list("symbol", flat=True))
+        exclusions.append({"as_provider": True, **({"instruments": named} if named else _scope(exemption.licence))})
+    return exclusions
+
+
+def _scope(record: Scoped) -> dict[str, Any]:
+    return {"segment": record.segment_id, "instruments": list(record.instruments.values_list("symbol", flat=True))}
+
+
 def _grant(grant: Licence | VbboNotification) -> dict[str, Any]:
     return {
         "id": str(grant.pk),
         "firm": grant.firm_id,
-        "active": grant.status == Standing.ACTIVE,
-        "segment": grant.segment_id,
-        "instruments": list(grant.instruments.values_list("symbol", flat=True)),
+        "active": grant.status == grant.Status.ACTIVE,
+        **_scope(grant),
         "changed": clock.from_datetime(grant.changed_at),
     }
 
@@ -83,6 +128,7 @@ def _listing(instrument: Instrument) -> dict[str, Any]:
         "symbol": instrument.symbol,
         "model": instrument.segment.model,
         "segment": instrument.segment_id,
+        "test": instrument.segment.is_test,
         "tradable": instrument.status == Instrument.Status.LISTED,
         "liquidity_band": instrument.liquidity_band,
         "ladder": instrument.tick_ladder.steps if instrument.tick_ladder else None,

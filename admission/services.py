@@ -1,27 +1,19 @@
-"""Entering and changing admission records. Each act is audited and reaches the engine in the same transaction."""
+"""Records that staff enter or edit directly. Each act is audited and reaches the engine in the same transaction."""
 
 from collections.abc import Callable
 from typing import Any
 from zlib import crc32
 
 from django.conf import settings
-from django.db import models, transaction
+from django.db import models
 from django.utils import timezone
+from django.utils.translation import gettext as _
 
-from admission import outbox
-from admission.models import (
-    Firm,
-    Instrument,
-    Licence,
-    Membership,
-    Segment,
-    Standing,
-    TickLadder,
-    Trader,
-    VbboNotification,
-)
-from portal.core import audit
-from portal.core.models import Role, User
+from admission import messages, notices, outbox
+from admission.models import Firm, Instrument, Licence, Membership, Segment, TickLadder, Trader, VbboNotification
+from portal.core import audit, database, facts
+from portal.core.models import Role
+from portal.core.models.staged import Staged
 
 
 def partition_for(symbol: str) -> int:
@@ -29,20 +21,27 @@ def partition_for(symbol: str) -> int:
     return crc32(symbol.encode()) % settings.PARTITIONS
 
 
-@transaction.atomic
+@database.one_at_a_time()
 def enter(record: models.Model, *, actor: audit.Actor, related: Callable[[], object] = lambda: None) -> None:
-    """Saves a new record, which is in force at once. `related` saves the rows that belong to it."""
+    """Saves a new record, which is in force without an application. `related` saves the rows that belong to it."""
+    today = timezone.localdate()
     if isinstance(record, Instrument):
         record.partition = partition_for(record.symbol)
+        if record.first_day and record.first_day > today:
+            record.status = Instrument.Status.ANNOUNCED
+    elif isinstance(record, Firm):
+        record.admitted_on = today
     record.save(force_insert=True)
     related()
     audit.record(actor=actor, verb="enter", subject=record)
     if isinstance(record, Trader):
-        _give_trader_role(record, actor)
+        give_trader_role(record, actor)
+    elif isinstance(record, Instrument):
+        notices.of_listing(record)
     publish(record)
 
 
-@transaction.atomic
+@database.one_at_a_time()
 def change(
     record: models.Model,
     changes: dict[str, tuple[Any, Any]],
@@ -54,10 +53,18 @@ def change(
     if not changes:
         return
     record.save(update_fields=[field.name for field in record._meta.concrete_fields if field.name in changes])
+    if isinstance(record, Staged):
+        type(record)._default_manager.filter(pk=record.pk).update(revision=models.F("revision") + 1)
     related()
-    record.refresh_from_db(from_queryset=type(record)._default_manager.select_for_update(of=["self"], no_key=True))
+    record.refresh_from_db()
     audit.record(actor=actor, verb="change", subject=record, reason="", **changes)
     publish(record)
+    lines = facts.detail_lines(type(record), {name: list(pair) for name, pair in changes.items()})
+    if isinstance(record, Instrument | Segment | TickLadder):
+        notices.about(record, _("Trading parameters changed"), lines, rule="Exchange Rules §§ 25, 26")
+    elif isinstance(record, Firm | Licence | Trader):
+        firm = record if isinstance(record, Firm) else record.firm
+        messages.tell_firm(firm, _("%(record)s: changed by the exchange") % {"record": record}, lines)
 
 
 def publish(record: models.Model) -> None:
@@ -67,7 +74,7 @@ def publish(record: models.Model) -> None:
         record.changed_at = timezone.now()
         record.save(update_fields=["changed_at"])
     match record:
-        case Firm():
+        case Firm() if record.status != Firm.Status.DRAFT:
             outbox.publish_firm(record)
         case Licence():
             outbox.publish_licence(record)
@@ -79,18 +86,16 @@ def publish(record: models.Model) -> None:
             outbox.publish_instruments(record.instruments.all())
 
 
-def _give_trader_role(trader: Trader, actor: audit.Actor) -> None:
+def give_trader_role(trader: Trader, actor: audit.Actor) -> None:
     membership = Membership.objects.filter(user=trader.user).first()
     if membership is None:
         enter(Membership(user=trader.user, firm=trader.firm, roles=[Role.TRADER]), actor=actor)
-    elif not membership.holds(Role.TRADER):
-        before, membership.roles = membership.roles, [*membership.roles, Role.TRADER]
-        change(membership, {"roles": (before, membership.roles)}, actor=actor)
+    else:
+        give_role(membership, Role.TRADER, actor)
 
 
-def on_leaving(user: User, firm: Firm, *, actor: audit.Actor) -> None:
-    """Ends the trader admission of a person who leaves the firm, in the transaction that removes them."""
-    for trader in Trader.objects.select_for_update().filter(user=user, firm=firm).exclude(status=Standing.ENDED):
-        before, trader.status = trader.status, Standing.ENDED
-        trader.save(update_fields=["status"])
-        audit.record(actor=actor, verb="end", subject=trader, reason="Left the firm", status=[before, trader.status])
+def give_role(membership: Membership, role: Role, actor: audit.Actor) -> None:
+    if not membership.holds(role):
+        before, membership.roles = membership.roles, [*membership.roles, role]
+        words = (", ".join(str(Role(each).label) for each in roles) for roles in (before, membership.roles))
+        change(membership, {"roles": (next(words), next(words))}, actor=actor)

@@ -12,7 +12,8 @@ from trading.models import MarketState, Trade
 
 
 def instruments(search: str) -> QuerySet[Instrument]:
-    return Instrument.objects.matching(search).select_related("segment", "tick_ladder", "state").order_by("symbol")
+    listings = Instrument.objects.public().exclude(status=Instrument.Status.DELISTED).matching(search)
+    return listings.select_related("segment", "tick_ladder", "state").order_by("symbol")
 
 
 def depth(state: MarketState) -> dict[str, Any]:

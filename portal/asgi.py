@@ -12,6 +12,7 @@ os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
 _django: Any = get_wsgi_application()
 
 # These need the apps loaded.
+from admission.sockets import Identified  # noqa: E402
 from marketdata.streams.consumer import MarketConsumer  # noqa: E402
 from portal.bodies import WholeBody  # noqa: E402
 
@@ -25,5 +26,5 @@ async def _refuse(scope: Any, receive: Any, send: Any) -> None:
 _sockets: list[Any] = [path("ws/market/", MarketConsumer.as_asgi()), re_path("", _refuse)]  # type: ignore[arg-type]
 
 application = ProtocolTypeRouter(
-    {"http": WholeBody(WSGIMiddleware(_django, workers=HTTP_THREADS)), "websocket": URLRouter(_sockets)}
+    {"http": WholeBody(WSGIMiddleware(_django, workers=HTTP_THREADS)), "websocket": Identified(URLRouter(_sockets))}
 )

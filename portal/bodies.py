@@ -15,7 +15,8 @@ class WholeBody:
         self.application = application
 
     async def __call__(self, scope: Any, receive: Any, send: Any) -> None:
-        limit, body, more = settings.MAX_BODY_BYTES, bytearray(), True
+        limit = settings.MAX_UPLOAD_BYTES if scope["path"] in settings.UPLOAD_PATHS else settings.MAX_BODY_BYTES
+        body, more = bytearray(), True
         too_large = int(dict(scope["headers"]).get(b"content-length", 0)) > limit
         while more and not too_large:
             message = await receive()

@@ -9,6 +9,7 @@ from django.utils.functional import SimpleLazyObject
 from django.utils.translation import gettext as _
 
 from admission.access import holds, membership_of
+from admission.models import Trader
 from admission.people.access import may_read
 from portal.core.models import Role, Venue
 
@@ -20,9 +21,9 @@ def navigation(request: HttpRequest) -> dict[str, Any]:
 
 def home(request: HttpRequest) -> HttpResponse:
     """Where signing in leads."""
-    if holds(request.user, Role.TRADER):
+    if holds(request.user, Role.TRADER) and Trader.objects.filter(user=request.user.pk, status="active").exists():
         return redirect("choose-instrument")
-    return redirect("admin:index" if holds(request.user, Role.STAFF) else "overview")
+    return redirect("admin:index" if holds(request.user, Role.STAFF) else "firm-home")
 
 
 def _links(request: HttpRequest) -> list[dict[str, Any]]:
@@ -34,7 +35,8 @@ def _links(request: HttpRequest) -> list[dict[str, Any]]:
         (_("Desk"), "choose-instrument", trades),
         (_("Orders"), "orders", may_read(user, Role.TRADER)),
         (_("Trades"), "trades", membership_of(user) is not None),
-        (_("People"), "firm-people", may_read(user, Role.FIRM_ADMIN)),
+        (_("Firm"), "firm-home", signed_in and (membership_of(user) is not None or not holds(user, Role.STAFF))),
+        (_("Notices"), "notices", True),
         (_("API keys"), "keys", signed_in),
         (_("Account"), "mfa_index", signed_in),
         (_("Administration"), "admin:index", signed_in and holds(user, Role.STAFF)),

@@ -178,9 +178,12 @@ TIME_ZONE = "Europe/Berlin"
 USE_TZ = True
 
 MAX_BODY_BYTES = DATA_UPLOAD_MAX_MEMORY_SIZE = 1024 * 1024
+# Where a document is uploaded. Somewhat above a document's limit, so that the form can say what is wrong.
+UPLOAD_PATHS = ["/firm/documents/", "/api/v1/firm/documents/"]
+MAX_UPLOAD_BYTES = 12 * 1024 * 1024
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [
-        "portal.core.api.authentication.ApiKeyAuthentication",
+        "admission.api.authentication.ApiKeyAuthentication",
         "rest_framework.authentication.SessionAuthentication",
     ],
     "DEFAULT_PERMISSION_CLASSES": ["portal.core.api.authentication.IsPerson"],
@@ -226,6 +229,7 @@ CELERY_WORKER_REDIRECT_STDOUTS = False
 CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"
 CELERY_BEAT_SCHEDULE = {
     "end-the-day": {"task": "trading.tasks.end_the_day", "schedule": 5, "options": {"expires": 60}},
+    "meet-deadlines": {"task": "admission.tasks.meet_deadlines", "schedule": 10, "options": {"expires": 60}},
     "send-mail": {"task": "portal.core.tasks.send_mail", "schedule": 10, "options": {"expires": 60}},
     "clear-away-sign-ins": {
         "task": "portal.core.tasks.clear_away_sign_ins",

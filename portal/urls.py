@@ -5,6 +5,7 @@ from django.views.decorators.csrf import csrf_exempt
 from django.views.generic import RedirectView
 from drf_spectacular.views import SpectacularJSONAPIView
 
+from admission import urls as admission
 from admission.people import urls as people
 from portal import navigation, views
 from portal.core.accounts.views import admin_sign_in
@@ -14,6 +15,7 @@ api: list[URLPattern | URLResolver] = [
     path("", include("marketdata.api.urls")),
     path("", include("trading.api.urls")),
     path("", include(people.routes)),
+    path("", include(admission.routes)),
     path("keys/", keys.KeyList.as_view()),
     path("keys/<int:id>/", keys.KeyDetail.as_view()),
     path("messages/", messages.MessageList.as_view()),
@@ -28,6 +30,7 @@ urlpatterns = [
     path("", include("trading.pages.urls")),
     path("", include("portal.core.urls")),
     path("", include(people.urlpatterns)),
+    path("", include(admission.urlpatterns)),
     path("home/", navigation.home, name="home"),
     path("healthz", views.health),
     path("admin/login/", admin_sign_in),

@@ -4,6 +4,7 @@ import pytest
 
 pytest_plugins = [
     "tests.harness.exchange",
+    "tests.harness.admission",
     "tests.harness.servers",
     "tests.harness.venues",
     "tests.harness.browser",

@@ -1,4 +1,7 @@
-"""What a trader can do. Pages and API call these; each returns once the result is durable, or raises a `Problem`."""
+"""What a trader can do. Pages and API call these; each returns once the result is durable, or raises a `Problem`.
+
+`ids` are the `dea_client` and `algorithm` that the sender names.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,7 +12,6 @@ from django.conf import settings
 from admission.models import Instrument
 from portal.core import database
 from portal.core.api.problems import Problem
-from portal.core.models import User
 from trading.engine import commands as c
 from trading.engine.events import Cancelled, Event, OrderEvent, Rejected, Resent, Traded
 from trading.engine.terms import Terms
@@ -17,6 +19,7 @@ from trading.engine.vocabulary import Side
 from trading.instruments import Directory, refused
 from trading.models import Order
 from trading.runtime import gateway
+from trading.runtime.senders import Sender
 
 # The gateway fills the firm in.
 _SENDER = ""
@@ -27,6 +30,8 @@ class NewOrder:
     instrument: str
     client_order_id: str
     terms: Terms
+    dea_client: str = ""
+    algorithm: str = ""
 
 
 @dataclass
@@ -38,7 +43,7 @@ class Entry:
     resent: bool = False
 
 
-def enter_orders(user: User, orders: Sequence[NewOrder]) -> list[Entry]:
+def enter_orders(sender: Sender, orders: Sequence[NewOrder]) -> list[Entry]:
     """Enters each order on its own merits."""
     entries, directory = [Entry() for _ in orders], Directory()
     sent, addressed = [], []
@@ -49,11 +54,11 @@ def enter_orders(user: User, orders: Sequence[NewOrder]) -> list[Entry]:
             entry.problem = problem
             continue
         sent.append(entry)
-        addressed.append(
-            (instrument.partition, c.EnterOrder(instrument.pk, _SENDER, order.client_order_id, order.terms))
-        )
-    ids = []
-    for entry, answer in zip(sent, gateway.send(user, addressed), strict=True):
+        ids = {"dea_client": order.dea_client, "algorithm": order.algorithm}
+        command = c.EnterOrder(instrument.pk, _SENDER, order.client_order_id, order.terms, **ids)
+        addressed.append((instrument.partition, command))
+    recorded = []
+    for entry, answer in zip(sent, gateway.send(sender, addressed), strict=True):
         if isinstance(answer, Problem):
             entry.problem = answer
             continue
@@ -63,45 +68,45 @@ def enter_orders(user: User, orders: Sequence[NewOrder]) -> list[Entry]:
         if isinstance(first, Rejected):
             entry.problem = refused(first.refusal, order_id=first.order_id)
         if first.order_id is not None:
-            ids.append((entry, first.order_id))
-    rows = _read([id for _, id in ids])
-    for entry, id in ids:
+            recorded.append((entry, first.order_id))
+    rows = _read([id for _, id in recorded])
+    for entry, id in recorded:
         entry.order = rows[id]
     return entries
 
 
-def amend_order(user: User, order: Order, amendment: c.Amendment) -> Order:
-    _send(user, order.instrument, c.AmendOrder(order.instrument_id, _SENDER, order.id, amendment))
+def amend_order(sender: Sender, order: Order, amendment: c.Amendment, **ids: str) -> Order:
+    _send(sender, order.instrument, c.AmendOrder(order.instrument_id, _SENDER, order.id, amendment, **ids))
     return _read([order.id])[order.id]
 
 
-def cancel_order(user: User, order: Order) -> Order:
-    _send(user, order.instrument, c.CancelOrder(order.instrument_id, _SENDER, order.id))
+def cancel_order(sender: Sender, order: Order, **ids: str) -> Order:
+    _send(sender, order.instrument, c.CancelOrder(order.instrument_id, _SENDER, order.id, **ids))
     return _read([order.id])[order.id]
 
 
-def cancel_all(user: User, *, instrument: str | None = None, side: Side | None = None) -> list[int]:
+def cancel_all(sender: Sender, *, instrument: str | None = None, side: Side | None = None, **ids: str) -> list[int]:
     """Cancels the firm's orders, whoever entered them, and returns their ids."""
     listing = Directory().get(instrument) if instrument else None
-    command = c.CancelAll(_SENDER, listing.pk if listing else None, side)
+    command = c.CancelAll(_SENDER, listing.pk if listing else None, side, **ids)
     partitions = [listing.partition] if listing else range(settings.PARTITIONS)
-    answers = gateway.send(user, [(partition, command) for partition in partitions])
+    answers = gateway.send(sender, [(partition, command) for partition in partitions])
     return [event.order_id for answer in answers for event in gateway.events_of(answer) if isinstance(event, Cancelled)]
 
 
-def enter_quote(user: User, *, instrument: str, **sides: Any) -> tuple[Instrument, list[int]]:
+def enter_quote(sender: Sender, *, instrument: str, **sides: Any) -> tuple[Instrument, list[int]]:
     """Replaces the firm's quote. Returns the instrument and the ids of the trades that followed."""
     listing = Directory().get(instrument)
-    events = _send(user, listing, c.EnterQuote(listing.pk, _SENDER, **sides))
+    events = _send(sender, listing, c.EnterQuote(listing.pk, _SENDER, **sides))
     return listing, [event.trade_id for event in events if isinstance(event, Traded)]
 
 
-def withdraw_quote(user: User, instrument: Instrument) -> None:
-    _send(user, instrument, c.WithdrawQuote(instrument.pk, _SENDER))
+def withdraw_quote(sender: Sender, instrument: Instrument, **ids: str) -> None:
+    _send(sender, instrument, c.WithdrawQuote(instrument.pk, _SENDER, **ids))
 
 
-def _send(user: User, instrument: Instrument, command: c.MemberCommand) -> list[Event]:
-    events = gateway.events_of(gateway.send(user, [(instrument.partition, command)])[0])
+def _send(sender: Sender, instrument: Instrument, command: c.MemberCommand) -> list[Event]:
+    events = gateway.events_of(gateway.send(sender, [(instrument.partition, command)])[0])
     if events and isinstance(events[0], Rejected):
         raise refused(events[0].refusal)
     return events

@@ -1,1 +1,1 @@
-from admission.admin import firms, instruments, licences  # noqa: F401
+from admission.admin import firms, instruments, licences, senders  # noqa: F401

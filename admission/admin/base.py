@@ -1,10 +1,15 @@
 from typing import Any
 
-from django.db import models
-from django.http import HttpRequest
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest, HttpResponse
+from django.utils.translation import gettext as _
 
 from admission import services
+from admission.workflows import FIRM
+from admission.workflows.base import Workflow
+from portal.core import facts
 from portal.core.admin.base import AuditedAdmin, actor
+from portal.core.lifecycle import Who
 
 
 class AdmissionAdmin(AuditedAdmin):
@@ -26,13 +31,14 @@ class AdmissionAdmin(AuditedAdmin):
         if not change:
             services.enter(form.instance, actor=actor(request), related=related)
             return
-        changes = {
-            name: (_plain(form.initial.get(name)), _plain(form.cleaned_data[name])) for name in form.changed_data
+        changes: dict[str, tuple[Any, Any]] = {
+            name: (_words(form, name, form.initial.get(name)), _words(form, name, form.cleaned_data[name]))
+            for name in form.changed_data
         }
         for formset in formsets:
             if formset.has_changed():
                 kept = [row.instance for row in formset if row.cleaned_data and not row.cleaned_data.get("DELETE")]
-                changes[formset.prefix] = ([str(row) for row in formset.queryset.all()], [str(row) for row in kept])
+                changes[formset.prefix] = (facts.words(formset.queryset.all()), facts.words(kept))
         services.change(form.instance, changes, actor=actor(request), related=related)
 
     def log_addition(self, request: HttpRequest, obj: Any, message: Any) -> Any:
@@ -42,7 +48,70 @@ class AdmissionAdmin(AuditedAdmin):
         """The service has recorded it."""
 
 
-def _plain(value: Any) -> Any:
-    if isinstance(value, models.QuerySet | list):
-        return [_plain(item) for item in value]
-    return value.pk if isinstance(value, models.Model) else value
+class WorkflowAdmin(AdmissionAdmin):
+    """A record's page has its facts, acts and timeline. Editing, where there is any, is a page of its own."""
+
+    lifecycle: Workflow
+    list_filter = ["status"]
+    list_select_related = True
+    search_fields = ["firm__name", "firm__code"]
+    # Whether staff can enter and edit a record directly, as for a venue's existing members.
+    direct = False
+    shows_documents = False
+
+    def get_list_display(self, request: HttpRequest) -> list[Any]:
+        return [*self.list_display, "status", "status_since"]
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        if self.direct:
+            return super().has_add_permission(request)
+        opening = self.lifecycle.opening
+        return bool(opening and set(self.lifecycle.transitions[opening].by) & Who.staff(actor(request)).parties)
+
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return self.direct and super().has_change_permission(request, obj)
+
+    def lookup_allowed(self, lookup: str, value: str, request: Any = None) -> bool:
+        return lookup in self.lifecycle.owners or super().lookup_allowed(lookup, value, request)
+
+    def add_view(self, request: HttpRequest, form_url: str = "", extra_context: Any = None) -> HttpResponse:
+        if self.direct or self.lifecycle.opening is None or not self.has_add_permission(request):
+            return super().add_view(request, form_url, extra_context)
+        return self.act_page(request, self.model(), self.lifecycle.opening)
+
+    def change_view(
+        self, request: HttpRequest, object_id: str, form_url: str = "", extra_context: Any = None
+    ) -> HttpResponse:
+        record = self._record(request, object_id)
+        if not self.has_view_permission(request, record):
+            raise PermissionDenied
+        editable = self.has_change_permission(request, record)
+        if request.method == "POST" or (editable and {"edit", "_popup"} & set(request.GET)):
+            return super().change_view(request, object_id, form_url, extra_context)
+        firm = record if self.lifecycle.is_profile else record.firm
+        documents = self.shows_documents and request.user.has_perm("admission.view_document")
+        return self.page(
+            request,
+            "admin/record.html",
+            str(record),
+            acts=self.acts(request, record),
+            links=[*self.links(request, record), *([(_("Edit"), "?edit")] if editable else [])],
+            facts=self.facts(request, record),
+            entries=facts.timeline(record, self.lifecycle),
+            documents=firm.documents.all() if documents else [],
+            related=self.related(record),
+        )
+
+    def facts(self, request: HttpRequest, record: Any) -> list[tuple[str, str]]:
+        return [*facts.listed(record, ["status"]), *self.lifecycle.facts(record, Who.staff(actor(request)))]
+
+    def links(self, request: HttpRequest, record: Any) -> list[tuple[str, str]]:
+        return [] if self.lifecycle.is_profile else [(_("The firm"), FIRM.admin_url(record.firm))]
+
+    def related(self, record: Any) -> list[tuple[Any, int, str]]:
+        """Other records: their name, their number, and the address of their list."""
+        return []
+
+
+def _words(form: Any, name: str, value: Any) -> str:
+    return facts.of_form_field(form.fields[name], value)

@@ -3,21 +3,46 @@ from typing import Any
 from django import forms
 from django.contrib import admin
 from django.core.exceptions import ValidationError
+from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
-from admission import lifecycles
-from admission.admin.base import AdmissionAdmin
-from admission.models import Instrument, ReferenceMarket, Segment, TickLadder
+from admission import workflows
+from admission.admin.base import AdmissionAdmin, WorkflowAdmin
+from admission.models import Inclusion, Instrument, Notice, ReferenceMarket, Segment, TickLadder
+from portal.core.admin.base import AuditedAdmin
 from portal.core.amounts import AmountField, plain
 
 _MAX_STEPS = 100
+_KEPT_APART = _("Test trades and real ones stay apart, so an instrument cannot move into or out of testing.")
+
+
+class SegmentForm(forms.ModelForm):  # type: ignore[type-arg]
+    def clean_kind(self) -> str:
+        kind: str = self.cleaned_data["kind"]
+        if (
+            self.instance.pk
+            and self.instance.is_test != (kind == Segment.Kind.TEST)
+            and self.instance.instruments.exists()
+        ):
+            raise ValidationError(_KEPT_APART)
+        return kind
+
+
+class InstrumentForm(forms.ModelForm):  # type: ignore[type-arg]
+    def clean_segment(self) -> Segment:
+        segment: Segment = self.cleaned_data["segment"]
+        if not self.instance._state.adding and self.instance.segment.is_test != segment.is_test:
+            raise ValidationError(_KEPT_APART)
+        return segment
 
 
 @admin.register(Segment)
 class SegmentAdmin(AdmissionAdmin):
-    list_display = ["name", "code", "model"]
+    lifecycle = workflows.SEGMENT
+    list_display = ["name", "code", "kind", "model", "status"]
     search_fields = ["name", "code"]
     fixed_fields = ["code"]
+    form = SegmentForm
 
 
 class StepsField(forms.CharField):
@@ -66,17 +91,39 @@ class ReferenceMarketInline(admin.TabularInline):  # type: ignore[type-arg]
 
 @admin.register(Instrument)
 class InstrumentAdmin(AdmissionAdmin):
-    lifecycle = lifecycles.INSTRUMENT
+    lifecycle = workflows.INSTRUMENT
+    form = InstrumentForm
     list_display = ["symbol", "name", "isin", "currency", "segment", "home_market", "status"]
     list_filter = ["status", "segment", "kind"]
     search_fields = ["symbol", "name", "isin"]
     autocomplete_fields = ["tick_ladder"]
     inlines = [ReferenceMarketInline]
-    readonly_fields = ["status"]
-    fixed_fields = ["symbol", "isin", "currency"]
+    readonly_fields = ["status", "last_day"]
+    fixed_fields = ["symbol", "isin", "currency", "first_day"]
     fieldsets = [
-        (None, {"fields": ["symbol", "isin", "name", "kind", "currency", "segment", "primary", "status"]}),
+        (None, {"fields": ["symbol", "isin", "name", "kind", "currency", "segment", "primary"]}),
+        (_("Listing"), {"fields": ["status", "first_day", "last_day"]}),
         (_("Book"), {"fields": ["liquidity_band", "tick_ladder", "lot", "starting_price"]}),
         (_("Quotes"), {"fields": ["min_quote_quantity", "max_spread_percent"]}),
         (_("VBBO"), {"fields": ["home_market", "reference_max_age_seconds", "fair_usage_max_value"]}),
     ]
+
+
+@admin.register(Inclusion)
+class InclusionAdmin(WorkflowAdmin):
+    lifecycle = workflows.INCLUSION
+    shows_documents = True
+    list_display = ["isin", "name", "segment", "firm"]
+    search_fields = ["isin", "name", "firm__name"]
+
+
+@admin.register(Notice)
+class NoticeAdmin(AuditedAdmin):
+    """Staff can publish a notice of their own. To correct one, publish another."""
+
+    list_display = ["title", "published_at", "rule"]
+    search_fields = ["title", "text"]
+    autocomplete_fields = ["instrument"]
+
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False

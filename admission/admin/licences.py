@@ -2,57 +2,102 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin
+from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
-from admission import lifecycles
-from admission.admin.base import AdmissionAdmin
-from admission.models import Licence, VbboNotification
+from admission import workflows
+from admission.admin.base import WorkflowAdmin
+from admission.models import Exemption, Extension, Firm, Licence, Return, VbboExclusion, VbboNotification
+from admission.workflows.licence_forms import PROVIDER, beyond_market_making
+from admission.workflows.licences import PROVIDER_TERMS
+from admission.workflows.notifications import provider_licences
 
 
 class GrantForm(forms.ModelForm):  # type: ignore[type-arg]
-    def clean(self) -> dict[str, Any] | None:
-        if not self.cleaned_data.get("segment") and not self.cleaned_data.get("instruments"):
+    def clean(self) -> dict[str, Any]:
+        values = self.cleaned_data
+        if not values.get("segment") and not values.get("instruments"):
             self.add_error("segment", _("Choose a segment, instruments or both."))
-        return super().clean()
+        if "firm" in values and values["firm"].status not in Firm.ADMITTED:
+            self.add_error("firm", _("This firm is not admitted."))
+        return values
+
+
+class LicenceForm(GrantForm):
+    def clean(self) -> dict[str, Any]:
+        values = super().clean()
+        segment, named = values.get("segment"), {each.pk for each in values.get("instruments", [])}
+        if (
+            values.get("kind") == PROVIDER
+            and "firm" in values
+            and (beyond := beyond_market_making(values["firm"].pk, segment and segment.pk, named))
+        ):
+            self.add_error("kind", _("First admit the firm as a market maker for %(names)s.") % {"names": beyond})
+        return values
 
 
 @admin.register(Licence)
-class LicenceAdmin(AdmissionAdmin):
-    lifecycle = lifecycles.LICENCE
-    form = GrantForm
-    list_display = ["firm", "segment", "liquidity_provider", "full_day", "status"]
-    list_filter = ["status", "liquidity_provider"]
-    list_select_related = ["firm", "segment"]
-    search_fields = ["firm__name", "firm__code"]
+class LicenceAdmin(WorkflowAdmin):
+    lifecycle = workflows.LICENCE
+    direct = shows_documents = True
+    form = LicenceForm
+    list_display = ["firm", "kind", "segment", "full_day"]
+    list_filter = ["status", "kind"]
     autocomplete_fields = ["firm", "instruments"]
-    readonly_fields = ["status"]
-    fixed_fields = ["firm"]
+    fixed_fields = ["firm", "kind"]
     fieldsets = [
-        (None, {"fields": ["firm", "segment", "instruments", "full_day", "status"]}),
-        (
-            _("VBBO"),
-            {
-                "fields": [
-                    "liquidity_provider",
-                    "pool_quantity",
-                    "price_improvement",
-                    "no_promise_buys",
-                    "no_promise_sells",
-                ]
-            },
-        ),
+        (None, {"fields": ["firm", "kind", "segment", "instruments"]}),
+        (_("Market maker"), {"fields": ["full_day"]}),
+        (_("Liquidity provider"), {"fields": [*PROVIDER_TERMS]}),
     ]
 
 
+@admin.register(Extension)
+class ExtensionAdmin(WorkflowAdmin):
+    lifecycle = workflows.EXTENSION
+    list_display = ["licence", "segment"]
+
+
+@admin.register(Return)
+class ReturnAdmin(WorkflowAdmin):
+    lifecycle = workflows.RETURN
+    list_display = ["licence", "whole", "last_day"]
+
+
+@admin.register(Exemption)
+class ExemptionAdmin(WorkflowAdmin):
+    lifecycle = workflows.EXEMPTION
+    list_display = ["licence", "ground", "until"]
+
+
+class NotificationForm(GrantForm):
+    def clean(self) -> dict[str, Any]:
+        values = super().clean()
+        values["min_quantity"] = values.get("min_quantity") or 0
+        if values["min_quantity"] > values.get("max_quantity", 10**10):
+            self.add_error("min_quantity", _("Must not exceed the most per order."))
+        if "provider" in values and not provider_licences().filter(firm=values["provider"]).exists():
+            self.add_error("provider", _("This firm is not a liquidity provider (Equiduct § 24(1))."))
+        return values
+
+
 @admin.register(VbboNotification)
-class VbboNotificationAdmin(AdmissionAdmin):
-    lifecycle = lifecycles.NOTIFICATION
-    form = GrantForm
-    list_display = ["provider", "firm", "segment", "max_quantity", "changed_at", "status"]
-    list_filter = ["status"]
-    list_select_related = ["provider", "firm", "segment"]
+class VbboNotificationAdmin(WorkflowAdmin):
+    """Staff can enter one that was signed on paper. Only the two firms change its terms."""
+
+    lifecycle = workflows.NOTIFICATION
+    direct = True
+    form = NotificationForm
+    list_display = ["provider", "firm", "segment", "max_quantity"]
     search_fields = ["provider__name", "firm__name"]
-    fields = ["provider", "firm", "segment", "instruments", "max_quantity", "min_quantity", "status"]
+    fields = ["provider", "firm", "segment", "instruments", "max_quantity", "min_quantity"]
     autocomplete_fields = ["provider", "firm", "instruments"]
-    readonly_fields = ["status"]
-    fixed_fields = ["provider", "firm"]
+
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+
+@admin.register(VbboExclusion)
+class VbboExclusionAdmin(WorkflowAdmin):
+    lifecycle = workflows.VBBO_EXCLUSION
+    list_display = ["firm", "as_firm", "as_provider", "until"]

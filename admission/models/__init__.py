@@ -1,20 +1,52 @@
 from admission.models.decisions import Decision
-from admission.models.firms import Firm, Membership, Standing, Trader
+from admission.models.documents import Document, DocumentContent
+from admission.models.firms import AccessCondition, ChangeNotice, Firm, Membership, OrderFeature
+from admission.models.inclusions import Inclusion
 from admission.models.instruments import Instrument, ReferenceMarket, Segment, TickLadder
 from admission.models.invitations import Invitation
-from admission.models.licences import Licence, VbboNotification
+from admission.models.licences import Exemption, Extension, Licence, Return
+from admission.models.notices import Notice
+from admission.models.senders import (
+    Algorithm,
+    DeaClient,
+    DeaNotification,
+    DeaRegister,
+    Evidence,
+    KeyBinding,
+    KillSwitch,
+)
+from admission.models.traders import Trader
+from admission.models.vbbo import Priority, VbboExclusion, VbboNotification
 
 __all__ = [
+    "AccessCondition",
+    "Algorithm",
+    "ChangeNotice",
+    "DeaClient",
+    "DeaNotification",
+    "DeaRegister",
     "Decision",
+    "Document",
+    "DocumentContent",
+    "Evidence",
+    "Exemption",
+    "Extension",
     "Firm",
+    "Inclusion",
     "Instrument",
     "Invitation",
+    "KeyBinding",
+    "KillSwitch",
     "Licence",
     "Membership",
+    "Notice",
+    "OrderFeature",
+    "Priority",
     "ReferenceMarket",
+    "Return",
     "Segment",
-    "Standing",
     "TickLadder",
     "Trader",
+    "VbboExclusion",
     "VbboNotification",
 ]

@@ -1,35 +1,51 @@
 """What may be traded, and with which parameters (Exchange Rules §§ 17–24)."""
 
 import re
-from decimal import Decimal
+from typing import Any
 
 from django.core.exceptions import ValidationError
-from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
+from django.db.models.lookups import Exact
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from admission.models.fields import POSITIVE, QUANTITY, status_field
 from admission.validators import (
     CODE_PATTERN,
-    MAX_QUANTITY,
     validate_code,
     validate_currency,
     validate_isin,
     validate_mic,
 )
 from portal.core.amounts import AmountField
-
-QUANTITY = [MinValueValidator(1), MaxValueValidator(MAX_QUANTITY)]
-_POSITIVE = [MinValueValidator(Decimal("0.000001"))]
+from portal.core.models.staged import Staged
 
 
-class Segment(models.Model):
+class Segment(Staged):
+    class Status(models.TextChoices):
+        ACTIVE = "active", _("Normal")
+        EXCEPTIONAL = "exceptional", _("Exceptional circumstances")
+
+    class Kind(models.TextChoices):
+        REGULATED = "regulated", _("Regulated market")
+        SECOND_REGULATED = "second_regulated", _("Berlin Second Regulated Market")
+        OPEN = "open", _("Freiverkehr")
+        TEST = "test", _("Test segment")
+
     class Model(models.TextChoices):
         EQUIDUCT = "equiduct", "Equiduct"
 
     code = models.CharField(_("code"), primary_key=True, max_length=20, validators=[validate_code])
     name = models.CharField(_("name"), max_length=120)
     model = models.CharField(_("market model"), max_length=20, choices=Model, default=Model.EQUIDUCT)
+    kind = models.CharField(
+        _("kind"),
+        max_length=20,
+        choices=Kind,
+        default=Kind.REGULATED,
+        help_text=_("A test segment is for members' algorithms, and is kept out of public data."),
+    )
+    status = status_field(Status, Status.ACTIVE)
 
     class Meta:
         ordering = ["name"]
@@ -38,6 +54,10 @@ class Segment(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def is_test(self) -> bool:
+        return self.kind == self.Kind.TEST
 
 
 class TickLadder(models.Model):
@@ -57,6 +77,13 @@ class TickLadder(models.Model):
 
 
 class InstrumentQuerySet(models.QuerySet["Instrument"]):
+    def public(self) -> "InstrumentQuerySet":
+        return self.exclude(segment__kind=Segment.Kind.TEST)
+
+    def visible_to(self, user: Any) -> "InstrumentQuerySet":
+        """Test listings are for members and staff."""
+        return self.all() if hasattr(user, "membership") or getattr(user, "is_staff", False) else self.public()
+
     def matching(self, text: str) -> "InstrumentQuerySet":
         """Those whose name, symbol or ISIN contains the text."""
         found = models.Q(name__icontains=text) | models.Q(symbol__icontains=text) | models.Q(isin__icontains=text)
@@ -67,16 +94,20 @@ class InstrumentQuerySet(models.QuerySet["Instrument"]):
         name = name.strip().upper()
         if not re.fullmatch(CODE_PATTERN, name):
             return None
-        listings = self.filter(isin=name).order_by("-primary", "listed_at", "symbol")
+        # A test listing may borrow a real ISIN.
+        listings = self.public().filter(isin=name)
+        listings = listings.order_by(Exact(models.F("status"), "delisted"), "-primary", "listed_at", "symbol")
         return next(iter(self.filter(symbol=name).order_by()), None) or listings.first()
 
 
-class Instrument(models.Model):
+class Instrument(Staged):
     """One listing of a security."""
 
     class Status(models.TextChoices):
+        ANNOUNCED = "announced", _("Announced")
         LISTED = "listed", _("Listed")
         INACTIVE = "inactive", _("Not traded")
+        DELISTED = "delisted", _("Delisted")
 
     class Kind(models.TextChoices):
         SHARE = "share", _("Share")
@@ -98,7 +129,11 @@ class Instrument(models.Model):
     kind = models.CharField(_("kind"), max_length=10, choices=Kind, default=Kind.SHARE)
     currency = models.CharField(_("currency"), max_length=3, default="EUR", validators=[validate_currency])
     segment = models.ForeignKey(Segment, models.PROTECT, related_name="instruments", verbose_name=_("segment"))
-    status = models.CharField(_("status"), max_length=20, choices=Status, default=Status.LISTED, editable=False)
+    status = status_field(Status, Status.LISTED)
+    first_day = models.DateField(
+        _("first day of trading"), null=True, blank=True, help_text=_("Empty to start at once.")
+    )
+    last_day = models.DateField(_("last day of trading"), null=True, blank=True)
     primary = models.BooleanField(
         _("primary listing"), default=False, help_text=_("Where no listing of an ISIN is marked, its first one is.")
     )
@@ -119,14 +154,14 @@ class Instrument(models.Model):
         _("starting price"),
         null=True,
         blank=True,
-        validators=_POSITIVE,
+        validators=POSITIVE,
         help_text=_("Counts as the last price until the first trade."),
     )
     min_quote_quantity = models.PositiveIntegerField(
         _("minimum quote quantity"), null=True, blank=True, validators=QUANTITY, help_text="Equiduct § 14(3)"
     )
     max_spread_percent = AmountField(
-        _("maximum spread in %"), null=True, blank=True, validators=_POSITIVE, help_text="Equiduct § 14(3)"
+        _("maximum spread in %"), null=True, blank=True, validators=POSITIVE, help_text="Equiduct § 14(3)"
     )
     home_market = models.CharField(
         _("home market"),
@@ -142,7 +177,7 @@ class Instrument(models.Model):
         _("largest order value with the liquidity promise"),
         null=True,
         blank=True,
-        validators=_POSITIVE,
+        validators=POSITIVE,
         help_text="Equiduct § 33",
     )
 
@@ -179,6 +214,12 @@ class ReferenceMarket(models.Model):
 
     instrument = models.ForeignKey(Instrument, models.CASCADE, related_name="reference_markets")
     mic = models.CharField(_("MIC"), max_length=4, validators=[validate_mic])
+    last_day = models.DateField(
+        _("last day"),
+        null=True,
+        blank=True,
+        help_text=_("Revokes it with notice (Exchange Rules § 26(2)). Deleting it takes effect at once."),
+    )
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["instrument", "mic"], name="one_row_per_reference_market")]
@@ -186,4 +227,4 @@ class ReferenceMarket(models.Model):
         verbose_name_plural = _("further reference markets")
 
     def __str__(self) -> str:
-        return self.mic
+        return _("%(mic)s until %(day)s") % {"mic": self.mic, "day": self.last_day} if self.last_day else self.mic

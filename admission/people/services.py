@@ -1,13 +1,12 @@
 """Changing who belongs to a firm, and in which roles.
 
-Every act locks the firm's row, so that two administrators who remove each other at once leave one. It is recorded
-on the firm's timeline, which outlasts the membership.
+Acts run one at a time, so that two administrators who remove each other at once leave one. Each is recorded on the
+firm's timeline, which outlasts the membership.
 """
 
 from collections.abc import Collection
 from datetime import timedelta
 
-from django.db import transaction
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.formats import date_format
@@ -16,7 +15,8 @@ from django.utils.translation import gettext as _
 from admission import services
 from admission.models import Firm, Invitation, Membership
 from admission.people.roles import checked, in_words
-from portal.core import audit, mail
+from admission.workflows.traders import on_leaving
+from portal.core import audit, database, mail
 from portal.core.accounts.addresses import is_confirmed
 from portal.core.inbox import notify
 from portal.core.keys import revoke_key
@@ -44,10 +44,10 @@ def administrators(firm: Firm) -> list[User]:
     return [member.user for member in members if member.holds(Role.FIRM_ADMIN)]
 
 
-@transaction.atomic
+@database.one_at_a_time()
 def invite(*, firm: Firm, email: str, roles: Collection[str], actor: User) -> Invitation:
     """What the firm sees is the same whether the address has an account, belongs to another firm, or is unknown."""
-    _lock_as_administrator(firm, actor)
+    _require_administrator(firm, actor)
     email, roles, now = email.lower(), checked(roles), timezone.now()
     _expire(firm)
     if firm.memberships.filter(user__email=email).exists():
@@ -72,17 +72,16 @@ def invite(*, firm: Firm, email: str, roles: Collection[str], actor: User) -> In
     return invitation
 
 
-@transaction.atomic
+@database.one_at_a_time()
 def revoke_invitation(*, invitation: Invitation, actor: User) -> None:
-    _lock_as_administrator(invitation.firm, actor)
+    _require_administrator(invitation.firm, actor)
     _revoke(invitation, actor)
 
 
-@transaction.atomic
+@database.one_at_a_time()
 def accept_invitation(*, invitation: Invitation, actor: User) -> Membership:
     _answer(invitation, Status.ACCEPTED, actor)
-    # Locked, because the user may be accepting another firm's invitation at this moment.
-    user = User.objects.select_for_update(no_key=True).get(pk=actor.pk)
+    user = User.objects.get(pk=actor.pk)
     if user.is_staff:
         raise NotAllowed(_("Exchange staff cannot join a member firm."))
     if Membership.objects.filter(user=user).exists():
@@ -93,7 +92,7 @@ def accept_invitation(*, invitation: Invitation, actor: User) -> Membership:
     return membership
 
 
-@transaction.atomic
+@database.one_at_a_time()
 def decline_invitation(*, invitation: Invitation, actor: User) -> None:
     _answer(invitation, Status.DECLINED, actor)
     _tell_firm(invitation.firm, _("%(person)s has declined the invitation") % {"person": actor.email}, actor)
@@ -103,15 +102,14 @@ def expire_invitations() -> None:
     """Records what has expired. An invitation is void from its time on, whether or not this has run."""
     overdue = Invitation.objects.filter(status=Status.OPEN, expires_at__lte=timezone.now())
     for firm in Firm.objects.filter(pk__in=overdue.values("firm")):
-        with transaction.atomic():
-            _lock(firm)
+        with database.one_at_a_time():
             _expire(firm)
 
 
-@transaction.atomic
+@database.one_at_a_time()
 def change_roles(*, membership: Membership, roles: Collection[str], actor: User, reason: str = "") -> None:
     firm, user, roles = membership.firm, membership.user, checked(roles)
-    _lock_as_administrator(firm, actor)
+    _require_administrator(firm, actor)
     _refresh(membership)
     if set(roles) == set(membership.roles):
         return
@@ -126,14 +124,14 @@ def change_roles(*, membership: Membership, roles: Collection[str], actor: User,
     _tell_firm(firm, _("The roles of %(person)s have changed") % {"person": user.email}, actor, user)
 
 
-@transaction.atomic
+@database.one_at_a_time()
 def remove_person(*, membership: Membership, actor: User, reason: str = "") -> None:
     """The account stays, without a firm, keys or a trader admission. The firm's orders stay too."""
     firm, user = membership.firm, membership.user
-    _lock_as_administrator(firm, actor)
+    _require_administrator(firm, actor)
     _refresh(membership)
     _step_down(membership, actor)
-    services.on_leaving(user, firm, actor=actor)
+    on_leaving(user, firm, actor=actor)
     for key in user.api_keys.filter(revoked_at=None):
         revoke_key(key=key, actor=actor, reason="Left the firm")
     audit.record(actor=actor, verb="remove_person", subject=firm, reason=reason, person=user.email)
@@ -147,12 +145,7 @@ def remove_person(*, membership: Membership, actor: User, reason: str = "") -> N
     _tell_firm(firm, _("%(person)s was removed") % {"person": user.email}, actor)
 
 
-def _lock(firm: Firm) -> None:
-    Firm.objects.select_for_update(no_key=True).get(pk=firm.pk)
-
-
-def _lock_as_administrator(firm: Firm, actor: User) -> None:
-    _lock(firm)
+def _require_administrator(firm: Firm, actor: User) -> None:
     if actor not in administrators(firm):
         raise NotAllowed(_("This needs the role “%(role)s”.") % {"role": Role.FIRM_ADMIN.label})
 
@@ -175,7 +168,6 @@ def _step_down(membership: Membership, actor: User) -> None:
 def _answer(invitation: Invitation, status: Status, actor: User) -> None:
     if actor.email != invitation.email or not is_confirmed(actor):
         raise NotAllowed(_("This invitation is for another address."))
-    _lock(invitation.firm)
     _end(invitation, status, actor)
 
 

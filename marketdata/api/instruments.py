@@ -11,7 +11,8 @@ from rest_framework.permissions import AllowAny
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from admission.models import Instrument
+from admission.models import Instrument, Segment
+from admission.models.instruments import InstrumentQuerySet
 from marketdata import public
 from portal.core.api.parsing import TextField, validated
 from portal.core.models import Venue
@@ -89,6 +90,7 @@ class VbboSerializer(serializers.Serializer[Any]):
 
 class SearchSerializer(serializers.Serializer[Any]):
     q = TextField(required=False, allow_blank=True, max_length=120, help_text="Part of a name, symbol or ISIN.")
+    test = serializers.BooleanField(required=False, help_text="Lists the test segments instead, for members.")
 
 
 class QuantitySerializer(serializers.Serializer[Any]):
@@ -105,8 +107,11 @@ class _Public(generics.GenericAPIView[Any]):
     def get_serializer_context(self) -> dict[str, Any]:
         return {} if getattr(self, "swagger_fake_view", False) else {"demo": Venue.is_demo()}
 
+    def visible(self) -> InstrumentQuerySet:
+        return Instrument.objects.visible_to(self.request.user).select_related("segment", "tick_ladder", "state")
+
     def get_object(self) -> Instrument:
-        instrument = Instrument.objects.select_related("segment", "tick_ladder", "state").named(self.kwargs["name"])
+        instrument = self.visible().named(self.kwargs["name"])
         if instrument is None:
             raise NotFound("No instrument has this symbol or ISIN.")
         return instrument
@@ -114,8 +119,10 @@ class _Public(generics.GenericAPIView[Any]):
 
 class InstrumentList(ListModelMixin, _Public):
     def filter_queryset(self, queryset: QuerySet[Any]) -> QuerySet[Any]:
-        search = validated(SearchSerializer, self.request.query_params.dict()).get("q", "")
-        return public.instruments(search).prefetch_related("reference_markets")
+        filters = validated(SearchSerializer, self.request.query_params.dict())
+        search = filters.get("q", "")
+        tests = self.visible().filter(segment__kind=Segment.Kind.TEST).matching(search).order_by("symbol")
+        return (tests if filters.get("test") else public.instruments(search)).prefetch_related("reference_markets")
 
     @extend_schema(parameters=[SearchSerializer], responses=InstrumentSerializer(many=True))
     def get(self, request: Request) -> Response:

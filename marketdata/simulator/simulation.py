@@ -22,6 +22,7 @@ from trading.engine.prices import from_decimal
 from trading.engine.vocabulary import ReferenceStatus
 from trading.models import Quote
 from trading.runtime import gateway
+from trading.runtime.senders import Sender
 
 log = logging.getLogger(__name__)
 
@@ -141,7 +142,9 @@ class Simulation:
         if not commands:
             return
         try:
-            gateway.send(user, [(self._listings[command.instrument or ""].partition, command) for command in commands])
+            gateway.send(
+                Sender(user), [(self._listings[command.instrument or ""].partition, command) for command in commands]
+            )
         except Problem as problem:
             # Staff may suspend a simulated trader like any other.
             log.info("%s cannot trade: %s", user, problem.detail)

@@ -75,7 +75,7 @@ class MarketConsumer(AsyncWebsocketConsumer):  # type: ignore[misc]
         self._wake.set()
 
     async def _obey(self, request: requests.Request) -> None:
-        found, present = await reads.run(reads.look_up, request.instruments)
+        found, present = await reads.run(reads.look_up, request.instruments, self.scope["caller"].user)
         topics = {}
         for name, (instrument, depth) in zip(request.instruments, found, strict=True):
             if instrument is None or depth is None:

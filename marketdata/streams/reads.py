@@ -84,9 +84,9 @@ def prints_between(partition: int, after: int, up_to: int, symbols: Collection[s
     return [_print(trade) for trade in trades.order_by("id")[:PAGE]]
 
 
-def look_up(names: list[str]) -> tuple[list[tuple[Instrument | None, Frame | None]], cursors.Position]:
+def look_up(names: list[str], user: Any) -> tuple[list[tuple[Instrument | None, Frame | None]], cursors.Position]:
     """Each name's instrument with its depth, and where the trades stand."""
-    listings = Instrument.objects.select_related("state")
+    listings = Instrument.objects.visible_to(user).select_related("state")
     by_symbol = listings.in_bulk(names)
     found = [by_symbol.get(name) or listings.named(name) for name in names]
     return [

@@ -1,6 +1,7 @@
 """Times as the engine counts them: whole microseconds since 1970."""
 
 import time
+from calendar import monthrange
 from datetime import UTC, date, datetime, timedelta
 
 from django.utils import timezone
@@ -28,3 +29,13 @@ def exchange_day(microseconds: int) -> date:
 
 def rfc3339(moment: datetime) -> str:
     return moment.astimezone(UTC).isoformat(timespec="microseconds").replace("+00:00", "Z")
+
+
+def months_after(day: date, months: int) -> date:
+    """The same day of that month, or its last if it has no such day."""
+    year, month = divmod(day.year * 12 + day.month - 1 + months, 12)
+    return date(year, month + 1, min(day.day, monthrange(year, month + 1)[1]))
+
+
+def end_of_month(day: date) -> date:
+    return day.replace(day=monthrange(day.year, day.month)[1])

@@ -10,6 +10,7 @@ from django.db.migrations.executor import MigrationExecutor
 from filelock import FileLock
 
 _SETUP_LOCK = 0x7061726B
+_ACT_LOCK = 0x7061726C
 
 
 def exists() -> bool:
@@ -25,13 +26,13 @@ def require_venue() -> None:
     if not exists():
         place = settings.DATA_DIR if connection.vendor == "sqlite" else "the database"
         raise CommandError(f"There is no venue in {place}. Start one with `parkett serve`, or pass --data-dir.")
-    if _is_behind():
+    if is_behind():
         raise CommandError("The venue's database is from an earlier release. Run `parkett migrate` first.")
 
 
 def migrate() -> None:
     with setting_up():
-        if _is_behind():
+        if is_behind():
             call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
 
 
@@ -50,6 +51,19 @@ def setting_up() -> Iterator[None]:
             yield
         finally:
             cursor.execute("SELECT pg_advisory_unlock(%s)", [_SETUP_LOCK])
+
+
+@contextmanager
+def one_at_a_time() -> Iterator[None]:
+    """A transaction that waits for all others of its kind. SQLite's one write lock does that already.
+
+    Decisions are rare and reach across records, so one lock is simpler than an order of many, and cannot deadlock.
+    """
+    with transaction.atomic():
+        if connection.vendor == "postgresql":
+            with connection.cursor() as cursor:
+                cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_ACT_LOCK])
+        yield
 
 
 @contextmanager
@@ -78,6 +92,6 @@ def _connect() -> None:
         raise CommandError(f"Cannot open the database: {str(error).splitlines()[0]}") from None
 
 
-def _is_behind() -> bool:
+def is_behind() -> bool:
     executor = MigrationExecutor(connection)
     return bool(executor.migration_plan(executor.loader.graph.leaf_nodes()))

@@ -34,7 +34,7 @@ def revoke_key(*, key: ApiKey, actor: audit.Actor, reason: str = "") -> None:
 
 def find_key(secret: str) -> ApiKey | None:
     """The key with this secret, if it is in force."""
-    key = ApiKey.objects.select_related("user").filter(digest=_digest(secret), revoked_at=None).first()
+    key = ApiKey.objects.select_related("user", "binding").filter(digest=_digest(secret), revoked_at=None).first()
     return key if key is not None and (key.user is None or key.user.is_active) else None
 
 

@@ -47,6 +47,7 @@ SHARES = [
     Share("SIE", "DE0007236101", "Siemens", "XETR", 6, "220.00"),
     Share("TOTB", "FR0000120271", "TotalEnergies", "XPAR", 6, "54.00"),
 ]
+TEST_SHARE = Share("TEST1", "DE000TEST017", "Test share (fictional)", "", 6, "100.00")
 
 ORDER_FLOW_FIRMS = {"MUSTER": "Musterbank (fictional)", "BEISPIEL": "Beispiel Broker (fictional)"}
 PROVIDERS = {"PROBE": "Probe Liquidity (fictional)", "FABEL": "Fabel Markets (fictional)"}
@@ -60,7 +61,9 @@ PEOPLE = [
     Person("trader@beispiel.example", "Bea Beispiel", Role.TRADER, "BEISPIEL"),
     Person("admin@beispiel.example", "Bernd Beispiel", Role.FIRM_ADMIN, "BEISPIEL"),
     Person("maker@probe.example", "Paula Probe", Role.MARKET_MAKER, "PROBE"),
+    Person("admin@probe.example", "Peter Probe", Role.FIRM_ADMIN, "PROBE"),
     Person("maker@fabel.example", "Felix Fabel", Role.MARKET_MAKER, "FABEL"),
+    Person("admin@fabel.example", "Fiona Fabel", Role.FIRM_ADMIN, "FABEL"),
 ]
 
 

@@ -23,12 +23,15 @@ def populate() -> None:
     for share in cast.SHARES:
         if not Instrument.objects.filter(symbol=share.symbol).exists():
             _list(share, segment)
+    tests = _test_segment()
 
     clients = cast.ORDER_FLOW_FIRMS | dict([cast.RETAIL_FIRM])
     for code, name in (clients | cast.PROVIDERS).items():
-        services.enter(Firm(code=code, name=name), actor=ACTOR)
+        services.enter(Firm(code=code, name=name, licensed=True, systems=[segment.model]), actor=ACTOR)
     for provider in cast.PROVIDERS:
-        services.enter(Licence(firm_id=provider, segment=segment, liquidity_provider=True, full_day=True), actor=ACTOR)
+        services.enter(Licence(firm_id=provider, segment=tests), actor=ACTOR)
+        services.enter(Licence(firm_id=provider, segment=segment, full_day=True), actor=ACTOR)
+        services.enter(Licence(firm_id=provider, segment=segment, kind=Licence.Kind.LIQUIDITY_PROVIDER), actor=ACTOR)
         for firm in clients:
             notification = VbboNotification(provider_id=provider, firm_id=firm, segment=segment, max_quantity=100_000)
             services.enter(notification, actor=ACTOR)
@@ -38,6 +41,14 @@ def populate() -> None:
     for firm in (*cast.PROVIDERS, cast.RETAIL_FIRM[0]):
         role = Role.MARKET_MAKER if firm in cast.PROVIDERS else Role.TRADER
         _welcome(cast.Person(cast.simulated_email(firm), "Simulated trader", role, firm), f"{firm}-SIM")
+
+
+def _test_segment() -> Segment:
+    segment, created = Segment.objects.get_or_create(code="TEST", defaults={"name": "Test", "kind": Segment.Kind.TEST})
+    if created:
+        fields = cast.TEST_SHARE._asdict() | {"starting_price": Decimal(cast.TEST_SHARE.starting_price)}
+        services.enter(Instrument(segment=segment, **fields), actor=ACTOR)
+    return segment
 
 
 def _list(share: cast.Share, segment: Segment) -> None:

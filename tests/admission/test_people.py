@@ -129,7 +129,7 @@ def test_removal_revokes_keys_and_ends_the_admission_but_leaves_orders(exchange,
     client = signed_in(MUSTER)
     assert exchange[MUSTER_ADMIN].delete(f"{person(MUSTER)}?reason=Retired").status_code == 204
     assert (exchange[MUSTER].get("orders/").status_code, client.get("/orders/").status_code) == (401, 403)
-    assert Trader.objects.get(user__email=MUSTER).status == "ended"
+    assert Trader.objects.get(user__email=MUSTER).status == "lapsed"
     assert [order["status"] for order in exchange[MUSTER_COMPLIANCE].results("orders/")] == ["open"]
     assert AuditEntry.objects.get(action="firm.remove_person").reason == "Retired"
     assert "You no longer belong to Musterbank (fictional)" in subjects(MUSTER)

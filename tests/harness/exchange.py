@@ -17,6 +17,7 @@ MUSTER, BEISPIEL = "trader@muster.example", "trader@beispiel.example"
 MUSTER_ADMIN, BEISPIEL_ADMIN = "admin@muster.example", "admin@beispiel.example"
 PROBE, FABEL = "maker@probe.example", "maker@fabel.example"
 MUSTER_COMPLIANCE = "compliance@muster.example"
+PROBE_ADMIN, FABEL_ADMIN = "admin@probe.example", "admin@fabel.example"
 STAFF = "staff@parkett.example"
 
 
@@ -44,10 +45,10 @@ class Caller(APIClient):
     """Calls routes under /api/v1/ with a key."""
 
     default_format = "json"
+    _ids = count(1)
 
     def __init__(self, key=None):
         super().__init__(headers={"Authorization": f"Bearer {key}"} if key else None)
-        self._ids = count(1)
 
     def generic(self, method, path, *args, **kwargs):
         return super().generic(method, path if path.startswith(("/", "http")) else f"/api/v1/{path}", *args, **kwargs)

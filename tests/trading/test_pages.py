@@ -43,3 +43,28 @@ def test_staff_read_orders_and_trades_but_cannot_change_them(exchange, signed_in
         assert "Musterbank" in client.get(f"/admin/trading/{path}/change/").text
         assert client.post(f"/admin/trading/{path}/change/", {"quantity": 1}).status_code == 403
         assert client.post(f"/admin/trading/{path}/delete/", {"post": "yes"}).status_code == 403
+
+
+def test_the_ticket_does_not_guess_what_a_point_in_a_quantity_means(exchange, signed_in):
+    ticket = {"client_order_id": "a", "side": "buy", "route": "book", "type": "limit", "capacity": "agency"}
+    page = signed_in(MUSTER).post("/desk/SAP/", ticket | {"quantity": "1.000", "price": "230"})
+    assert "without a point or comma" in page.text
+    assert exchange.depth() == ([], [])
+
+
+def test_a_receipt_page_adds_the_levels_up(exchange, priced, signed_in):
+    exchange.reference([["235.00", 10]], [["235.10", 10], ["235.20", 50]])
+    (trade,) = exchange[MUSTER].order("buy", 30, route="vbbo")["trades"]
+    path = f"/trades/{trade['id']}/receipt/"
+    assert path in signed_in(MUSTER).get("/trades/").text
+    # 10 × 235.10 + 20 × 235.20 = 7,055, and a thirtieth of that is 235.16666…
+    page = signed_in(MUSTER).get(path).text
+    assert "7,055.00" in page
+    assert "235.1666" in page
+    assert signed_in(BEISPIEL).get(path).status_code == 404
+
+
+def test_reloading_the_page_with_a_new_key_creates_no_other(cast, signed_in):
+    client = signed_in(MUSTER)
+    assert [client.post("/account/keys/", {"name": "k", "listed": 0}).status_code for _ in "12"] == [200, 302]
+    assert client.get("/account/keys/").context["keys"].count() == 1

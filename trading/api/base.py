@@ -1,23 +1,25 @@
 """What the members' routes share."""
 
-from typing import Any, cast
+from functools import cached_property
+from typing import Any
 
 from rest_framework import generics, serializers
 
 from admission.access import membership_of
 from portal.core.api.parsing import validated
-from portal.core.models import User
 from trading.instruments import Directory
+from trading.runtime.senders import Sender
 
 
 class FirmView(generics.GenericAPIView[Any]):
     """A route whose rows are those of the caller's firm."""
 
     lookup_field = "id"
+    takes_bound_keys = True
 
-    @property
-    def user(self) -> User:
-        return cast(User, self.request.user)
+    @cached_property
+    def sender(self) -> Sender:
+        return Sender.of(self.request.user, self.request.auth)
 
     @property
     def firm(self) -> str:
@@ -27,6 +29,15 @@ class FirmView(generics.GenericAPIView[Any]):
 
     def get_serializer_context(self) -> dict[str, Any]:
         return {"firm": self.firm}
+
+    def arguments(self, serializer: type[serializers.Serializer[Any]]) -> Any:
+        """From the body and the query string alike, so that an instruction in either place is never dropped."""
+        body, query = self.request.data, self.request.query_params.dict()
+        if not isinstance(body, dict):
+            return validated(serializer, body)
+        if twice := [name for name in query if body.get(name, query[name]) != query[name]]:
+            raise serializers.ValidationError({twice[0][:80]: ["The body and the query string disagree."]})
+        return validated(serializer, query | body)
 
     def filters(self, serializer: type[serializers.Serializer[Any]]) -> dict[str, Any]:
         chosen = dict(validated(serializer, self.request.query_params.dict()))

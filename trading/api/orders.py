@@ -12,9 +12,10 @@ from portal.core.api.parsing import validated
 from trading import services
 from trading.api import requests
 from trading.api.base import FirmView
-from trading.api.responses import CancelledSerializer, OrderSerializer, UnrecordedOrderSerializer
+from trading.api.responses import CancelledSerializer, OrderSerializer, ReportSerializer, UnrecordedOrderSerializer
 from trading.engine.vocabulary import OrderStatus
 from trading.models import Order
+from trading.runtime import reports
 
 
 class _Orders(FirmView):
@@ -22,7 +23,7 @@ class _Orders(FirmView):
     serializer_class = OrderSerializer
 
     def get_queryset(self) -> QuerySet[Order]:
-        orders = Order.objects.of(self.firm)
+        orders = Order.objects.of(self.firm, self.sender.dea_client)
         return orders.with_trades() if self.request.method == "GET" else orders.select_related("instrument")
 
 
@@ -39,7 +40,7 @@ class OrderList(ListModelMixin, _Orders):
     @extend_schema(request=requests.NewOrderSerializer, responses={201: OrderSerializer, 200: OrderSerializer})
     def post(self, request: Request) -> Response:
         """Enters an order. The same client order id and terms again give 200 and the first order."""
-        (entry,) = services.enter_orders(self.user, [validated(requests.NewOrderSerializer, request.data)])
+        (entry,) = services.enter_orders(self.sender, [self.arguments(requests.NewOrderSerializer)])
         if entry.problem:
             raise entry.problem
         return Response(self.get_serializer(entry.order).data, 200 if entry.resent else 201)
@@ -54,13 +55,22 @@ class OrderDetail(_Orders):
     def patch(self, request: Request, id: int) -> Response:
         """Amends an open order, which loses its place in the queue (Equiduct § 12(4))."""
         order = self.get_object()
-        amendment = validated(requests.AmendmentSerializer, request.data)
-        return Response(self.get_serializer(services.amend_order(self.user, order, amendment)).data)
+        arguments = self.arguments(requests.AmendmentSerializer)
+        return Response(self.get_serializer(services.amend_order(self.sender, order, **arguments)).data)
 
-    @extend_schema(responses=OrderSerializer)
+    @extend_schema(parameters=[requests.IdsSerializer], responses=OrderSerializer)
     def delete(self, request: Request, id: int) -> Response:
         """Cancels an open order."""
-        return Response(self.get_serializer(services.cancel_order(self.user, self.get_object())).data)
+        order = services.cancel_order(self.sender, self.get_object(), **self.arguments(requests.IdsSerializer))
+        return Response(self.get_serializer(order).data)
+
+
+class OrderEvents(_Orders):
+    @extend_schema(responses=ReportSerializer(many=True))
+    def get(self, request: Request, id: int) -> Response:
+        """All that happened to an order, oldest first, with who sent each entry, amendment and cancellation."""
+        page = self.paginate_queryset(self.get_object().reports.order_by("id")) or []
+        return self.get_paginated_response([reports.document(report) for report in page])
 
 
 _RESULTS = PolymorphicProxySerializer(
@@ -76,7 +86,7 @@ class OrderBatch(_Orders):
     def post(self, request: Request) -> Response:
         """Enters orders one by one, with a result for each. If one is malformed, none is entered."""
         orders = validated(requests.BatchSerializer, request.data)["orders"]
-        entries = services.enter_orders(self.user, orders)
+        entries = services.enter_orders(self.sender, orders)
         problems = [entry.problem for entry in entries if entry.problem and entry.problem.status == 503]
         if len(problems) == len(entries):
             raise max(problems, key=lambda problem: problem.members["outcome"] == "unknown")
@@ -92,7 +102,7 @@ class CancelAll(_Orders):
     @extend_schema(request=requests.CancelAllSerializer, responses=CancelledSerializer)
     def post(self, request: Request) -> Response:
         """Cancels all your firm's open orders, or those of one instrument or side. Quotes stay."""
-        ids = services.cancel_all(self.user, **validated(requests.CancelAllSerializer, request.data))
+        ids = services.cancel_all(self.sender, **self.arguments(requests.CancelAllSerializer))
         return Response({"cancelled": len(ids), "orders": ids})
 
 

@@ -9,10 +9,9 @@ from rest_framework.response import Response
 
 from admission.access import IsMarketMaker
 from admission.models import Instrument
-from portal.core.api.parsing import validated
 from trading import services
 from trading.api.base import FirmView
-from trading.api.requests import NewQuoteSerializer
+from trading.api.requests import IdsSerializer, NewQuoteSerializer
 from trading.api.responses import QuoteSerializer
 from trading.models import Quote, Trade
 
@@ -20,6 +19,11 @@ from trading.models import Quote, Trade
 class _Quotes(FirmView):
     permission_classes = [IsMarketMaker]
     serializer_class = QuoteSerializer
+
+    def check_permissions(self, request: Request) -> None:
+        super().check_permissions(request)
+        if self.sender.dea_client:
+            self.permission_denied(request, "A firm's quotes are not its DEA clients' business.", "wrong_role")
 
     def get_queryset(self) -> QuerySet[Quote]:
         return Quote.objects.filter(firm=self.firm).order_by("instrument_id")
@@ -40,15 +44,15 @@ class QuoteList(ListModelMixin, _Quotes):
     @extend_schema(request=NewQuoteSerializer, responses={200: QuoteSerializer})
     def post(self, request: Request) -> Response:
         """Replaces your firm's quote in an instrument, and returns it as it then stands."""
-        return self.standing(*services.enter_quote(self.user, **validated(NewQuoteSerializer, request.data)))
+        return self.standing(*services.enter_quote(self.sender, **self.arguments(NewQuoteSerializer)))
 
 
 class QuoteDetail(_Quotes):
-    @extend_schema(responses=QuoteSerializer)
+    @extend_schema(parameters=[IdsSerializer], responses=QuoteSerializer)
     def delete(self, request: Request, name: str) -> Response:
         """Withdraws your firm's quote, if it has one."""
         instrument = Instrument.objects.named(name)
         if instrument is None:
             raise NotFound("There is no such instrument.")
-        services.withdraw_quote(self.user, instrument)
+        services.withdraw_quote(self.sender, instrument, **self.arguments(IdsSerializer))
         return self.standing(instrument, [])

@@ -15,7 +15,16 @@ from trading.services import NewOrder
 MAX_BATCH = 500
 
 
-class _Changeable(StrictSerializer):
+class IdsSerializer(StrictSerializer):
+    dea_client = TextField(max_length=20, required=False, help_text="A DEA client's key fills it in.")
+    algorithm = TextField(max_length=20, required=False, help_text="An algorithm's key fills it in.")
+
+
+def _take_ids(attrs: dict[str, Any]) -> dict[str, str]:
+    return {name: attrs.pop(name) for name in ("dea_client", "algorithm") if name in attrs}
+
+
+class _Changeable(IdsSerializer):
     type = WordField(v.OrderType, required=False)
     price = PriceField(required=False)
     validity = WordField(v.Validity, required=False)
@@ -39,13 +48,17 @@ class NewOrderSerializer(_Changeable):
     min_quantity = QuantityField(required=False)
     provider = TextField(max_length=20, required=False, help_text="The member code of the one provider to ask.")
     prevent_self_match = FlagField(required=False)
+    client_firm = TextField(
+        max_length=20, required=False, help_text="Your client, if a notification has a limit for it."
+    )
 
     def validate(self, attrs: dict[str, Any]) -> NewOrder:
         instrument, client_order_id = attrs.pop("instrument"), attrs.pop("client_order_id", None)
+        ids = _take_ids(attrs)
         terms = Terms(**attrs)
         if contradictions := terms.contradictions():
             raise serializers.ValidationError(contradictions)
-        return NewOrder(instrument, client_order_id or uuid4().hex, terms)
+        return NewOrder(instrument, client_order_id or uuid4().hex, terms, **ids)
 
 
 class BatchSerializer(StrictSerializer):
@@ -65,18 +78,19 @@ class AmendmentSerializer(_Changeable):
     quantity = QuantityField(required=False, help_text="The new total, including what has traded.")
     side = WordField(v.Side, required=False)
 
-    def validate(self, attrs: dict[str, Any]) -> Amendment:
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        ids = _take_ids(attrs)
         if not attrs:
             raise serializers.ValidationError("Name at least one field to change.")
-        return Amendment(**attrs)
+        return {"amendment": Amendment(**attrs), **ids}
 
 
-class CancelAllSerializer(StrictSerializer):
+class CancelAllSerializer(IdsSerializer):
     instrument = InstrumentField(required=False)
     side = WordField(v.Side, required=False)
 
 
-class NewQuoteSerializer(StrictSerializer):
+class NewQuoteSerializer(IdsSerializer):
     instrument = InstrumentField()
     bid = PriceField()
     bid_quantity = QuantityField()
@@ -93,3 +107,5 @@ class OrderFilterSerializer(TradeFilterSerializer):
     status = WordField(v.OrderStatus, required=False)
     side = WordField(v.Side, required=False)
     client_order_id = TextField(max_length=MAX_CLIENT_ORDER_ID_LENGTH, required=False, trim_whitespace=False)
+    dea_client = TextField(max_length=20, required=False)
+    algorithm = TextField(max_length=20, required=False)

@@ -49,6 +49,8 @@ class OrderSerializer(serializers.Serializer[Any]):
     client_order_id = serializers.CharField()
     instrument = serializers.CharField(source="instrument_id")
     trader = serializers.CharField()
+    dea_client = OptionalText()
+    algorithm = OptionalText()
     status = serializers.CharField(help_text="`open`, `filled`, `cancelled`, `expired` or `rejected`.")
     side = serializers.CharField()
     quantity = serializers.IntegerField()
@@ -64,6 +66,7 @@ class OrderSerializer(serializers.Serializer[Any]):
     provider = OptionalText()
     capacity = serializers.CharField()
     prevent_self_match = serializers.BooleanField()
+    client_firm = OptionalText()
     cancel_reason = OptionalText()
     code = OptionalText(help_text="Why a rejected order was refused, with `rule` and `detail`.")
     rule = OptionalText()
@@ -71,6 +74,18 @@ class OrderSerializer(serializers.Serializer[Any]):
     created_at = TimeField()
     updated_at = TimeField()
     trades = TradeSerializer(many=True)
+
+
+class ReportSerializer(serializers.Serializer[Any]):
+    """Has further fields by its `event`: the order's terms, a trade's price and quantity, or a reason."""
+
+    event = serializers.CharField()
+    time = TimeField()
+    order_id = serializers.IntegerField(allow_null=True)
+    instrument = serializers.CharField()
+    trader = serializers.CharField(required=False)
+    dea_client = serializers.CharField(required=False)
+    algorithm = serializers.CharField(required=False)
 
 
 class UnrecordedOrderSerializer(serializers.Serializer[Any]):

@@ -21,7 +21,7 @@ class _Trades(FirmView):
     serializer_class = TradeSerializer
 
     def get_queryset(self) -> QuerySet[Trade]:
-        return Trade.objects.of(self.firm)
+        return Trade.objects.of(self.firm, self.sender.dea_client)
 
 
 class TradeList(ListModelMixin, _Trades):

@@ -1,6 +1,7 @@
 from trading.models.journal import JournalEntry, Partition, ReferenceEntry, Snapshot
 from trading.models.markets import MarketState, Quote
 from trading.models.orders import Order, Pricing, Trade
+from trading.models.reports import Report
 
 __all__ = [
     "JournalEntry",
@@ -10,6 +11,7 @@ __all__ = [
     "Pricing",
     "Quote",
     "ReferenceEntry",
+    "Report",
     "Snapshot",
     "Trade",
 ]

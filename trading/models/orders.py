@@ -11,8 +11,11 @@ from trading.engine.vocabulary import Side, TradeKind
 
 
 class OrderQuerySet(models.QuerySet["Order"]):
-    def of(self, firm: str) -> "OrderQuerySet":
-        return self.filter(firm=firm).order_by("-created_at", "-id")
+    def of(self, firm: str, dea_client: str = "") -> "OrderQuerySet":
+        """A DEA client sees only its own."""
+        return self.filter(firm=firm, **({"dea_client": dea_client} if dea_client else {})).order_by(
+            "-created_at", "-id"
+        )
 
     def with_trades(self) -> "OrderQuerySet":
         return self.prefetch_related("buys", "sells")
@@ -97,8 +100,12 @@ class Pricing(models.Model):
 
 
 class TradeQuerySet(models.QuerySet["Trade"]):
-    def of(self, firm: str) -> "TradeQuerySet":
-        return self.filter(models.Q(buyer=firm) | models.Q(seller=firm)).order_by("-time", "-id")
+    def of(self, firm: str, dea_client: str = "") -> "TradeQuerySet":
+        bought, sold = models.Q(buyer=firm), models.Q(seller=firm)
+        if dea_client:
+            bought &= models.Q(buy_order__dea_client=dea_client)
+            sold &= models.Q(sell_order__dea_client=dea_client)
+        return self.filter(bought | sold).order_by("-time", "-id")
 
 
 class Trade(models.Model):

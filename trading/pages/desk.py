@@ -20,6 +20,7 @@ from trading.models import Order, Trade
 from trading.pages import live
 from trading.pages.history import TradeTable
 from trading.pages.ticket import Ticket
+from trading.runtime.senders import Sender
 
 _ROWS = 10
 _MATCHES = 20
@@ -31,7 +32,7 @@ def choose(request: HttpRequest) -> HttpResponse:
     """Opens the instrument that was searched for or last traded, or offers the matches."""
     firm, search = firm_of(request.user, Role.TRADER), search_text(request)
     tradable = Instrument.objects.filter(status=Instrument.Status.LISTED)
-    matches = list(tradable.matching(search)[:_MATCHES])
+    matches = list((tradable if search else tradable.public()).matching(search)[:_MATCHES])
     if search:
         chosen = Instrument.objects.named(search) or (matches[0] if len(matches) == 1 else None)
     else:
@@ -63,7 +64,7 @@ def cancel(request: HttpRequest, id: int) -> HttpResponse:
     firm = firm_of(request.user, Role.TRADER)
     order, problem = get_object_or_404(Order.objects.of(firm), id=id), None
     try:
-        services.cancel_order(cast(User, request.user), order)
+        services.cancel_order(Sender(cast(User, request.user)), order)
     except Problem as refusal:
         problem = refusal
     if request.headers.get("HX-Request"):
@@ -77,7 +78,7 @@ def cancel_all(request: HttpRequest) -> HttpResponse:
     firm = firm_of(request.user, Role.TRADER)
     if request.method == "POST":
         try:
-            count = len(services.cancel_all(cast(User, request.user)))
+            count = len(services.cancel_all(Sender(cast(User, request.user))))
             messages.success(request, ngettext("%d order was cancelled.", "%d orders were cancelled.", count) % count)
         except Problem as problem:
             messages.error(request, problem.explanation)
@@ -97,7 +98,7 @@ def _send(request: HttpRequest, instrument: Instrument) -> dict[str, Any]:
     if (order := ticket.order(instrument.symbol)) is None:
         return {"ticket": ticket}
     try:
-        (entry,) = services.enter_orders(cast(User, request.user), [order])
+        (entry,) = services.enter_orders(Sender(cast(User, request.user)), [order])
     except Problem as problem:
         entry = services.Entry(problem=problem)
     if entry.problem is None:
@@ -120,5 +121,5 @@ def _fragment(request: HttpRequest, template: str, context: dict[str, Any]) -> H
 
 def _activity(firm: str) -> dict[str, Any]:
     open_orders = Order.objects.of(firm).filter(status=OrderStatus.OPEN)
-    fills = TradeTable(firm, Trade.objects.of(firm).select_related("buyer", "seller")[:_ROWS], orderable=False)
+    fills = TradeTable(firm, Trade.objects.of(firm)[:_ROWS], orderable=False, exclude=["counterparty"])
     return {"open_orders": open_orders[:_ROWS], "open_count": open_orders.count(), "fills": fills}

@@ -5,6 +5,8 @@ from typing import Any
 import django_tables2 as tables
 from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
+from django.urls import reverse
+from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from admission.access import firm_of
@@ -13,6 +15,7 @@ from admission.people.access import firm_to_read
 from portal.core.models import Role
 from portal.core.pages import tables as parts
 from trading import labels
+from trading.engine.vocabulary import TradeKind
 from trading.models import Order, Trade
 
 
@@ -27,20 +30,20 @@ class OrderTable(parts.Table):
     status = parts.Status(_("Status"))
     why = tables.Column(_("Note"), orderable=False, empty_values=(), attrs={"td": {"class": "wrap"}})
     trader = tables.Column(_("Trader"))
-    client_order_id = tables.Column(_("Client order id"))
+    client_order_id = tables.Column(_("Client order id"), attrs={"td": {"class": "wrap"}})
 
     def render_why(self, record: Order) -> str:
         return f"{record.detail} ({record.rule})" if record.code else record.get_cancel_reason_display()
 
 
 class TradeTable(parts.Table):
-    time = parts.Time(verbose_name=_("Time"))
+    time = parts.Time(verbose_name=_("Time"), attrs={"td": {"class": "text-wrap"}})
     instrument = tables.Column(_("Instrument"), accessor="instrument_id")
     side = tables.Column(_("Side"), orderable=False, empty_values=())
     quantity = parts.Number(_("Quantity"))
     price = parts.Number(_("Price"), decimals=2)
     kind = tables.Column(_("Kind"))
-    counterparty = tables.Column(_("Counterparty"), orderable=False, empty_values=())
+    counterparty = tables.Column(_("Counterparty"), orderable=False, empty_values=(), attrs=parts.WIDE_ONLY)
 
     def __init__(self, firm: str, trades: Any, **options: Any) -> None:
         super().__init__(trades, **options)
@@ -48,6 +51,14 @@ class TradeTable(parts.Table):
 
     def render_side(self, record: Trade) -> Any:
         return dict(labels.sides()).get(record.side_of(self.firm), _("Both"))
+
+    def render_kind(self, record: Trade, value: str) -> str:
+        if record.pricing_id is None or record.kind != TradeKind.VBBO:
+            return value
+        return format_html('<a href="{}">{}</a>', reverse("receipt", args=[record.id]), _("VBBO receipt"))
+
+    def value_kind(self, value: str) -> str:
+        return value
 
     def render_counterparty(self, record: Trade) -> str:
         return str(getattr(record, role) if (role := record.disclosed_to(self.firm)) else "")

@@ -31,13 +31,25 @@ class PriceInput(forms.CharField):
         return text if "." in text else text.replace(",", ".", 1)
 
 
+class QuantityInput(forms.IntegerField):
+    """Digits alone: Django would read 1.000 as one."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(widget=forms.TextInput({"inputmode": "numeric", "autocomplete": "off"}), **options)
+
+    def to_python(self, value: Any) -> int | None:
+        if value and not re.fullmatch(r"[0-9]{1,12}", str(value).strip()):
+            raise forms.ValidationError(_("Write a whole number, without a point or comma."))
+        return super().to_python(value)
+
+
 class Ticket(forms.Form):
     # New with every ticket, so that a second click is a resend and not a second order.
     client_order_id = forms.CharField(widget=forms.HiddenInput, initial=lambda: f"desk-{uuid4().hex[:16]}")
     side = forms.ChoiceField(label=_("Side"), choices=labels.sides, initial=Side.BUY, widget=forms.RadioSelect)
     route = forms.ChoiceField(label=_("Route"), choices=labels.routes, initial=Route.BOOK)
     type = forms.ChoiceField(label=_("Type"), choices=labels.order_types, initial=OrderType.LIMIT)
-    quantity = forms.IntegerField(label=_("Quantity"), min_value=1)
+    quantity = QuantityInput(label=_("Quantity"), min_value=1)
     price = PriceInput(label=_("Limit"), required=False, max_length=40)
     duration = forms.ChoiceField(
         label=_("Validity"),

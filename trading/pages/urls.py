@@ -1,6 +1,6 @@
 from django.urls import path
 
-from trading.pages import desk, history
+from trading.pages import desk, history, priorities, receipts
 
 urlpatterns = [
     path("desk/", desk.choose, name="choose-instrument"),
@@ -10,4 +10,7 @@ urlpatterns = [
     path("orders/cancel-all/", desk.cancel_all, name="cancel-all"),
     path("orders/<int:id>/cancel/", desk.cancel, name="cancel-order"),
     path("trades/", history.trades, name="trades"),
+    path("trades/<int:id>/receipt/", receipts.receipt_page, name="receipt"),
+    path("firm/priorities/", priorities.ranking, name="firm-priorities"),
+    path("firm/priorities/preview/", priorities.preview, name="firm-preview"),
 ]

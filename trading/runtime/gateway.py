@@ -6,18 +6,15 @@ from uuid import uuid4
 
 from django.conf import settings
 from django.utils.translation import gettext as _
-from msgspec.structs import replace
 
-from admission.models import Standing, Trader
 from portal.core import clock
 from portal.core.api.problems import Problem
-from portal.core.models import User
 from trading.engine.commands import Command, MemberCommand
 from trading.engine.events import Event
-from trading.engine.refusals import Code
-from trading.engine.views import VbboQuote
+from trading.engine.views import Preview, VbboQuote
+from trading.runtime import senders, throttle
 from trading.runtime.inbox import inbox_of
-from trading.runtime.messages import Failure, Reply, Request
+from trading.runtime.messages import Failure, PreviewQuestion, Reply, Request
 
 # A command that has waited longer than this is refused, and not traded late.
 MAX_WAIT_SECONDS = 5
@@ -27,13 +24,15 @@ _COMMIT_SECONDS = 3
 Answer = list[Event] | Problem
 
 
-def send(user: User, addressed: Sequence[tuple[int, MemberCommand]]) -> list[Answer]:
-    """Checks that the user may trade, stamps their firm and trader id on each command, and submits them."""
-    trader = Trader.objects.filter(user=user, firm__memberships__user=user, status=Standing.ACTIVE).first()
-    if trader is None:
-        detail = _("You are not admitted as a trader of your firm, or your admission is suspended.")
-        raise Problem(422, Code.NOT_ADMITTED, detail, rule="Exchange Rules § 12(1)")
-    return submit([(to, replace(command, firm=trader.firm_id, trader=trader.code)) for to, command in addressed])
+def send(sender: senders.Sender, addressed: Sequence[tuple[int, MemberCommand]]) -> list[Answer]:
+    """Checks the sender and their firm's quota, stamps their ids on each command, and submits them."""
+    trader = senders.admitted(sender.user)
+    # One command for several partitions is one message.
+    throttle.wait_for_turn(trader.firm, len({id(command) for _partition, command in addressed}))
+    stamp = senders.Stamp(sender, trader)
+    stamped = [(partition, stamp.on(command)) for partition, command in addressed]
+    answers = iter(submit([(to, command) for to, command in stamped if not isinstance(command, Problem)]))
+    return [command if isinstance(command, Problem) else next(answers) for _partition, command in stamped]
 
 
 def submit(addressed: Sequence[tuple[int, Command]]) -> list[Answer]:
@@ -71,6 +70,16 @@ def vbbo_quotes(questions: Sequence[tuple[int, str, int]]) -> list[VbboQuote | N
             raise Problem(503, "engine_unreachable", _("The engine is not answering. Try again in a moment."))
         quotes[partition] = iter(reply.vbbo_quotes)
     return [next(quotes[partition]) for partition, _symbol, _quantity in questions]
+
+
+def allocation_preview(partition: int, question: PreviewQuestion) -> Preview | None:
+    """What the engine's own allocation would do with such an order now."""
+    request = _request()
+    request.preview = question
+    reply = _exchange({partition: request})[partition]
+    if reply.failure:
+        raise Problem(503, "engine_unreachable", _("The engine is not answering. Try again in a moment."))
+    return reply.preview
 
 
 def takes_orders() -> bool:

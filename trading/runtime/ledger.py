@@ -14,10 +14,11 @@ from trading.engine import views
 from trading.engine.engine import RULES_VERSION
 from trading.engine.events import Event, Rejected
 from trading.models import Partition
-from trading.runtime import announcements, decisions, journal, recovery, snapshots
+from trading.runtime import announcements, decisions, journal, recovery, reports, snapshots
 from trading.runtime.books import Books
+from trading.runtime.evidence import Witness
 from trading.runtime.lease import Lease
-from trading.runtime.messages import Failure, Reply, Request
+from trading.runtime.messages import Failure, PreviewQuestion, Reply, Request
 from trading.runtime.projection import Projection
 
 log = logging.getLogger(__name__)
@@ -68,6 +69,7 @@ class Ledger:
         for request in timely:
             events = [(step.overtaken_by or step).events for step in asked[request.id]]
             replies[request.id] = Reply(events, [self._vbbo(*question, now) for question in request.vbbo_questions])
+            replies[request.id].preview = self._preview(request.preview, now) if request.preview else None
         return replies
 
     def snapshot_if_due(self) -> None:
@@ -88,7 +90,7 @@ class Ledger:
             # A journal that another writer has added to meanwhile would look damaged.
             self.lease.fence()
         self._sequence, self._digest = head.sequence, head.digest
-        self._books = Books(self.engine)
+        self._books, self._witness = Books(self.engine), Witness(self.engine)
         self._stumbled = False
 
     def _due(self, now: int, busy: bool) -> list[c.Command]:
@@ -105,12 +107,13 @@ class Ledger:
     def _apply(self, steps: list[_Step], now: int) -> list[journal.Record] | None:
         """None if a step raised. It is marked, and the engine's state is spoilt."""
         records: list[journal.Record] = []
+        self._witness.begin()
         for step in steps:
             if step.events is None:
                 continue
             try:
                 command = decisions.command_for(step.source) if isinstance(step.source, Decision) else step.source
-                step.events = self.engine.apply(command, now)
+                step.events = self._witness.apply(command, now)
             except Exception:
                 log.exception("Partition %d refuses %r, on which the engine raised.", self.partition, step.source)
                 step.events = None
@@ -133,6 +136,8 @@ class Ledger:
             for row in rows:
                 row.save()
             projection.store()
+            reports.store(self.partition, records)
+            self._witness.store()
             self._books.store(sorted(touched), sequence)
             _settle_decisions(steps)
         self._sequence, self._digest = sequence, digest
@@ -148,6 +153,12 @@ class Ledger:
     def _vbbo(self, symbol: str, quantity: int, now: int) -> views.VbboQuote | None:
         market = self.engine.markets.get(symbol)
         return None if market is None else views.vbbo_quote(market, quantity, now)
+
+    def _preview(self, asked: PreviewQuestion, now: int) -> views.Preview | None:
+        market = self.engine.markets.get(asked.instrument)
+        if market is None or asked.firm not in self.engine.context.entitlements.members:
+            return None
+        return views.allocation_preview(market, asked.firm, asked.side, asked.quantity, asked.priority, now)
 
 
 def _conflate(steps: list[_Step]) -> list[_Step]:

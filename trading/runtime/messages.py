@@ -6,7 +6,17 @@ from msgspec import Struct
 
 from trading.engine.commands import Command
 from trading.engine.events import Event
-from trading.engine.views import VbboQuote
+from trading.engine.views import Preview, VbboQuote
+from trading.engine.vocabulary import Side
+
+
+class PreviewQuestion(Struct, array_like=True):
+    instrument: str
+    firm: str
+    side: Side
+    quantity: int
+    # In place of the stored one.
+    priority: tuple[str, ...] | None = None
 
 
 class Request(Struct, array_like=True):
@@ -16,6 +26,7 @@ class Request(Struct, array_like=True):
     commands: list[Command] = []
     # (instrument, quantity). Questions change nothing and are not journalled.
     vbbo_questions: list[tuple[str, int]] = []
+    preview: PreviewQuestion | None = None
 
 
 class Failure(StrEnum):
@@ -32,3 +43,4 @@ class Reply(Struct, array_like=True):
     # None for an instrument that the engine does not know.
     vbbo_quotes: list[VbboQuote | None] = []
     failure: Failure | None = None
+    preview: Preview | None = None

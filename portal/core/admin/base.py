@@ -12,16 +12,15 @@ from django.template.response import TemplateResponse
 from django.urls import URLPattern, path, reverse
 from django.utils.translation import gettext_lazy as _
 
-from portal.core import audit
-from portal.core.lifecycle import Lifecycle, NotAllowed
-from portal.core.models import AuditEntry, User
+from portal.core import audit, facts
+from portal.core.lifecycle import Lifecycle, Who
+from portal.core.models import User
+from portal.core.pages.acts import attempt
 
 if TYPE_CHECKING:
     ModelAdmin = admin.ModelAdmin[Any]
 else:
     ModelAdmin = admin.ModelAdmin
-
-_TIMELINE_LENGTH = 200
 
 
 def actor(request: HttpRequest) -> User:
@@ -67,7 +66,7 @@ class AuditedAdmin(ModelAdmin):
         record = self._record(request, object_id)
         if not self.has_view_or_change_permission(request, record):
             raise PermissionDenied
-        entries = AuditEntry.objects.about(record)[:_TIMELINE_LENGTH]
+        entries = facts.timeline(record, self.lifecycle)
         return self.page(request, "admin/timeline.html", _("History"), record=record, entries=entries)
 
     def get_urls(self) -> list[URLPattern]:
@@ -77,33 +76,52 @@ class AuditedAdmin(ModelAdmin):
         return [act, *super().get_urls()] if self.lifecycle else super().get_urls()
 
     def render_change_form(self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any) -> Any:
-        record = context["original"]
-        if self.lifecycle and record is not None and self.has_change_permission(request, record):
-            context["acts"] = [
-                (reverse(f"admin:{self._url('act')}", args=[quote(record.pk), verb]), transition.label)
-                for verb, transition in self.lifecycle.transitions.items()
-                if record.status in transition.sources
-            ]
+        if context["original"] is not None:
+            context["acts"] = self.acts(request, context["original"])
         return super().render_change_form(request, context, *args, **kwargs)
+
+    def acts(self, request: HttpRequest, record: Any) -> list[tuple[str, Any]]:
+        """The address and transition of each act that this user can take now."""
+        offered = self.lifecycle.offered(record, Who.staff(actor(request))) if self.lifecycle else {}
+        return [(self.url_of("act", record, verb), transition) for verb, transition in offered.items()]
 
     def act_view(self, request: HttpRequest, object_id: str, verb: str) -> HttpResponse:
         record = self._record(request, object_id)
-        if not self.has_change_permission(request, record):
+        if not self.has_view_permission(request, record):
             raise PermissionDenied
+        return self.act_page(request, record, verb)
+
+    def act_page(self, request: HttpRequest, record: Any, verb: str) -> HttpResponse:
         if self.lifecycle is None or verb not in self.lifecycle.transitions:
             raise Http404
-        transition = self.lifecycle.transitions[verb]
-        back = reverse(f"admin:{self._url('change')}", args=[quote(record.pk)])
-        form = ReasonForm(request.POST if request.method == "POST" else None)
-        if not form.is_valid():
-            context = {"record": record, "form": form, "consequence": transition.consequence, "back": back}
-            return self.page(request, "admin/act.html", transition.label, **context)
-        try:
-            self.lifecycle.advance(record, verb, actor=actor(request), reason=form.cleaned_data["reason"])
-            messages.success(request, f"{record}: {record.get_status_display()}")
-        except NotAllowed as refusal:
-            messages.error(request, str(refusal))
-        return redirect(back)
+        transition, is_new = self.lifecycle.transitions[verb], record._state.adding
+        back = self.url_of("changelist") if is_new else self.url_of("change", record)
+        outcome = attempt(request, self.lifecycle, record, verb, Who.staff(actor(request)))
+        if outcome.step:
+            messages.success(request, f"{outcome.step.record}: {transition.done}")
+            return redirect(self.url_of("change", outcome.step.record))
+        if outcome.form is None:
+            messages.error(request, outcome.refusal or "")
+            return redirect(back)
+        return self.page(
+            request,
+            "admin/act.html",
+            transition.label,
+            record=None if is_new else record,
+            facts=[] if is_new else self.facts(request, record),
+            form=outcome.form,
+            refusal=outcome.refusal,
+            hidden=[("revision", outcome.revision)],
+            consequence=transition.consequence,
+            back=back,
+        )
+
+    def facts(self, request: HttpRequest, record: Any) -> list[tuple[str, str]]:
+        """What to know of a record while deciding on it."""
+        return []
+
+    def url_of(self, view: str, record: Any = None, *rest: str) -> str:
+        return reverse(f"admin:{self._url(view)}", args=[] if record is None else [quote(record.pk), *rest])
 
     def page(self, request: HttpRequest, template: str, title: Any, **context: Any) -> HttpResponse:
         shared = {**self.admin_site.each_context(request), "opts": self.opts, "title": title}

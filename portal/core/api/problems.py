@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from http import HTTPStatus
 from typing import Any
 
-from django.http import JsonResponse
+from django.http import Http404, JsonResponse
 from rest_framework import exceptions, serializers, views
 from rest_framework.response import Response
 
-from portal.core.lifecycle import NotAllowed
+from portal.core.lifecycle import Invalid, NotAllowed
 
 CONTENT_TYPE = "application/problem+json"
 
@@ -67,17 +67,23 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> Response | No
     if isinstance(error, Problem):
         problem = error
     elif isinstance(error, NotAllowed):
-        problem = Problem(422, "not_allowed", str(error))
+        problem = Problem(error.status, error.code, error.detail, **({"rule": error.rule} if error.rule else {}))
+    elif isinstance(error, Invalid):
+        errors = error.form.errors.items()
+        problem = malformed({name.replace("__all__", "non_field_errors"): list(texts) for name, texts in errors})
     elif isinstance(error, exceptions.ValidationError):
         problem = malformed(error.detail)
     elif response := views.exception_handler(error, context):
         detail = response.data["detail"]
+        if isinstance(error, Http404):
+            # Django's own words would name a model.
+            detail = exceptions.ErrorDetail("There is no such record, or it is not yours.", "not_found")
         code = "malformed" if response.status_code == 400 else detail.code
         problem, headers = Problem(response.status_code, code, str(detail)), dict(response.headers)
     else:
         return None
-    if problem.status == 503:
-        headers["Retry-After"] = "1"
+    if problem.status in (429, 503):
+        headers.setdefault("Retry-After", str(problem.members.get("retry_after", 1)))
     return Response(problem.document(), problem.status, headers=headers, content_type=CONTENT_TYPE)
 
 

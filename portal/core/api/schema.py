@@ -15,7 +15,7 @@ class Schema(AutoSchema):
             problem = self.resolve_serializer(ProblemSerializer(), "response").ref
             operation["responses"]["default"] = {
                 "description": "400 malformed, 401 unknown key, 403 wrong role, 404 not found or another firm's, "
-                "422 refused by a rule, 503 engine unreachable.",
+                "422 refused by a rule, 429 over quota, 503 engine unreachable.",
                 "content": {CONTENT_TYPE: {"schema": problem}},
             }
         return operation
@@ -23,6 +23,7 @@ class Schema(AutoSchema):
 
 class BearerScheme(OpenApiAuthenticationExtension):  # type: ignore[no-untyped-call]
     target_class = "portal.core.api.authentication.ApiKeyAuthentication"
+    match_subclasses = True
     name = "apiKey"
 
     def get_security_definition(self, auto_schema: AutoSchema) -> dict[str, str]:

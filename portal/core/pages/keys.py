@@ -16,6 +16,8 @@ from portal.core.models import User
 
 class KeyForm(forms.Form):
     name = forms.CharField(label=_("Name"), max_length=80, help_text=_("The program that will use it."))
+    # How many keys the page listed. Reloading the page with a new key must not create another.
+    listed = forms.IntegerField(widget=forms.HiddenInput, required=False)
 
 
 @never_cache
@@ -23,6 +25,9 @@ def keys(request: HttpRequest) -> HttpResponse:
     user, secret = cast(User, request.user), None
     form = KeyForm(request.POST if request.method == "POST" else None)
     if form.is_valid():
+        if form.cleaned_data["listed"] not in (None, user.api_keys.count()):
+            messages.error(request, _("Your keys have changed since that page was loaded, so none was created."))
+            return redirect("keys")
         try:
             secret = issue_key(user=user, name=form.cleaned_data["name"], actor=user)[1]
             form = KeyForm()

@@ -61,13 +61,17 @@ def respond(request: HttpRequest, table: Table, template: str, context: dict[str
     """The page with `table` in its context or, for `?export=csv`, all the table's rows."""
     tables.RequestConfig(request, paginate=False).configure(table)
     if request.GET.get("export") == "csv":
-        name = slugify(type(table).__name__.removesuffix("Table"))
-        headers = {"Content-Disposition": f'attachment; filename="{name}s.csv"'}
-        return StreamingHttpResponse(_csv(table), "text/csv; charset=utf-8", headers=headers)  # type: ignore[return-value]
+        return export(table)
     page = request.GET.get("page", "")
     table.paginate(per_page=PER_PAGE)
     table.page = table.paginator.get_page(page if page.isascii() and len(page) < 10 else 1)
     return render(request, template, {"table": table, **context})
+
+
+def export(table: Table) -> HttpResponse:
+    name = slugify(type(table).__name__.removesuffix("Table"))
+    headers = {"Content-Disposition": f'attachment; filename="{name}s.csv"'}
+    return StreamingHttpResponse(_csv(table), "text/csv; charset=utf-8", headers=headers)  # type: ignore[return-value]
 
 
 def _csv(table: Table) -> Iterator[str]:

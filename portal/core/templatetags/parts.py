@@ -13,10 +13,10 @@ from portal.core.amounts import plain
 register = template.Library()
 
 _TONES = {
-    "good": {"active", "continuous", "filled", "listed"},
-    "note": {"open"},
-    "warn": {"suspended"},
-    "bad": {"rejected"},
+    "good": {"active", "continuous", "filled", "granted", "listed"},
+    "note": {"announced", "applied", "open", "proposed", "scheduled", "sent", "signed", "testing"},
+    "warn": {"dormant", "in_review", "queried", "security_demanded", "suspended"},
+    "bad": {"banned", "blocked", "engaged", "excluded", "refused", "rejected", "revoked", "withdrawn"},
 }
 
 

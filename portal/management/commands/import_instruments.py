@@ -5,6 +5,7 @@ from typing import Any
 
 from django.conf import settings
 from django.core.management import BaseCommand, CommandError, CommandParser
+from django.db import connection
 
 from admission.importing import Outcome, import_instruments
 from admission.instrument_file import InstrumentFile, InstrumentRow, read_instruments
@@ -68,9 +69,12 @@ class Command(BaseCommand):
             self.stderr.write(str(problem))
         if len(errors) > SHOWN_ERRORS:
             self.stderr.write(f"… and {len(errors) - SHOWN_ERRORS:,} more. --json lists them all.")
+        for symbol, lines in list(outcome.changes.items())[:SHOWN_ERRORS]:
+            self.stdout.write(f"{symbol}: {'; '.join(lines)}")
+        place = settings.DATA_DIR if connection.vendor == "sqlite" else "the database"
         counts = f"{len(outcome.new):,} new, {len(outcome.changed):,} changed, {len(outcome.unchanged):,} unchanged"
         faults = f", {len(errors):,} {'error' if len(errors) == 1 else 'errors'}" if errors else ""
-        self.stdout.write(f"{counts}{faults}. {'Stored.' if stored else 'Nothing was stored.'}")
+        self.stdout.write(f"{counts}{faults}. {f'Stored in {place}.' if stored else 'Nothing was stored.'}")
 
 
 def _as_json(row: InstrumentRow) -> dict[str, Any]:

@@ -170,3 +170,11 @@ def test_without_an_engine_nothing_is_sent(exchange):
     response = exchange[MUSTER].post("orders/", ORDER)
     assert (response.status_code, response.json()["outcome"], response["Retry-After"]) == (503, "not_done", "1")
     assert exchange.public.get("/healthz").status_code == 503
+
+
+def test_cancel_all_heeds_a_filter_in_the_query_string(exchange):
+    exchange[MUSTER].order("buy", 1, "230.00")
+    assert exchange[MUSTER].post("orders/cancel-all/?instrument=BMW").json()["cancelled"] == 0
+    assert exchange[MUSTER].post("orders/cancel-all/?side=buy", {"side": "sell"}).status_code == 400
+    assert exchange[MUSTER].post("orders/cancel-all/?instrumnet=BMW").status_code == 400
+    assert exchange[MUSTER].post("orders/cancel-all/?side=buy").json()["cancelled"] == 1

@@ -1,0 +1,1 @@
+"""A firm's routes of its admission."""

@@ -1,0 +1,44 @@
+"""What the exchange announces of its instruments. Test segments are never announced."""
+
+from collections.abc import Iterable
+
+from django.utils.translation import gettext as _
+
+from admission.models import Instrument, Notice, Segment, TickLadder
+from portal.core import facts
+
+PARAMETERS = [
+    "isin",
+    "kind",
+    "currency",
+    "segment",
+    "first_day",
+    "liquidity_band",
+    "tick_ladder",
+    "lot",
+    "min_quote_quantity",
+    "max_spread_percent",
+    "home_market",
+    "fair_usage_max_value",
+]
+
+
+def publish(title: str, lines: Iterable[str], *, rule: str = "", instrument: Instrument | None = None) -> Notice:
+    return Notice.objects.create(
+        title=title[:200], text="\n".join(filter(None, lines)), rule=rule, instrument=instrument
+    )
+
+
+def about(record: Instrument | Segment | TickLadder, headline: str, lines: Iterable[str], *, rule: str) -> None:
+    if isinstance(record, Instrument):
+        if not record.segment.is_test:
+            publish(f"{record}: {headline}", lines, rule=rule, instrument=record)
+    elif record.instruments.public().exists():
+        publish(f"{record}: {headline}", lines, rule=rule)
+
+
+def of_listing(instrument: Instrument) -> None:
+    lines = [f"{label}: {value}" for label, value in facts.listed(instrument, PARAMETERS)]
+    if markets := instrument.reference_mics():
+        lines.append(_("Reference markets: %(markets)s") % {"markets": ", ".join(markets)})
+    about(instrument, _("New listing"), lines, rule="Exchange Rules §§ 18, 21(5), 26(2)")

@@ -1,0 +1,1 @@
+"""A firm's pages of its admission."""

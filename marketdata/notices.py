@@ -1,0 +1,67 @@
+"""The exchange's notices, for the public."""
+
+from typing import Any
+
+import django_tables2 as tables
+from django.contrib.auth.decorators import login_not_required
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
+from django.utils.html import format_html
+from django.utils.translation import gettext_lazy as _
+from drf_spectacular.utils import extend_schema, extend_schema_view
+from rest_framework import generics, serializers
+from rest_framework.permissions import AllowAny
+
+from admission.models import Notice
+from portal.core.api.parsing import TextField, TimeField, validated
+from portal.core.pages import tables as parts
+
+
+class NoticeTable(parts.Table):
+    published_at = parts.Time(verbose_name=_("Published"))
+    title = tables.Column(_("Notice"), attrs={"td": {"class": "wrap"}})
+    rule = tables.Column(_("Rule"), attrs=parts.WIDE_ONLY)
+
+    def render_title(self, record: Notice) -> str:
+        return format_html('<a href="{}">{}</a>', reverse("notice", args=[record.pk]), record.title)
+
+    def value_title(self, value: str) -> str:
+        return value
+
+
+@login_not_required
+def notices(request: HttpRequest) -> HttpResponse:
+    search = parts.search_text(request)
+    table = NoticeTable(Notice.objects.matching(search).defer("text"))
+    return parts.respond(request, table, "market/notices.html", {"search": search})
+
+
+@login_not_required
+def notice(request: HttpRequest, id: int) -> HttpResponse:
+    return render(request, "market/notice.html", {"notice": get_object_or_404(Notice, id=id)})
+
+
+class NoticeSerializer(serializers.Serializer[Any]):
+    id = serializers.IntegerField()
+    published_at = TimeField()
+    title = serializers.CharField()
+    text = serializers.CharField()
+    rule = serializers.CharField()
+    instrument = serializers.CharField(source="instrument_id", allow_null=True)
+
+
+class NoticeFilterSerializer(serializers.Serializer[Any]):
+    q = TextField(required=False, allow_blank=True, max_length=120, help_text="Part of the wording, or an ISIN.")
+
+
+@extend_schema_view(get=extend_schema(parameters=[NoticeFilterSerializer]))
+class NoticeList(generics.ListAPIView[Notice]):
+    """The exchange's notices, newest first."""
+
+    permission_classes = [AllowAny]
+    serializer_class = NoticeSerializer
+
+    def get_queryset(self) -> QuerySet[Notice]:
+        return Notice.objects.matching(validated(NoticeFilterSerializer, self.request.query_params.dict()).get("q", ""))

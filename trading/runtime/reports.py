@@ -1,0 +1,95 @@
+"""Turns events into each firm's own reports. A report never names another firm's order."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import msgspec
+
+from portal.core import clock
+from trading.engine import commands as c
+from trading.engine import events as e
+from trading.engine.prices import format_price
+from trading.engine.terms import Terms
+from trading.engine.vocabulary import CancelReason, Side, TradeKind
+from trading.models import Report
+from trading.runtime import journal
+
+Content = dict[str, Any]
+_PRICES = ("price", "stop_price", "peg_offset")
+
+
+def store(partition: int, records: list[journal.Record]) -> None:
+    rows = [
+        Report(
+            partition=partition,
+            firm_id=firm,
+            order_id=order,
+            time=clock.to_datetime(record.time),
+            event=str(event.__struct_config__.tag),
+            content={"instrument": event.instrument, **content},
+        )
+        for record in records
+        for event in record.events
+        for firm, order, content in _reports(event, record.command)
+    ]
+    Report.objects.bulk_create(rows, batch_size=1000)
+
+
+def document(report: Report) -> Content:
+    return {"event": report.event, "time": clock.rfc3339(report.time), "order_id": report.order_id, **report.content}
+
+
+def _reports(event: e.Event, command: c.Command) -> Iterator[tuple[str, int | None, Content]]:
+    if isinstance(event, e.Traded):
+        for side, own, other in ((Side.BUY, event.buyer, event.seller), (Side.SELL, event.seller, event.buyer)):
+            yield own.firm, own.order_id, _trade(event, side, own, other)
+    elif isinstance(event, e.OffsetsAssigned):
+        offsets = [{"side": o.side, "price": _price(o.price), "quantity": o.quantity} for o in event.offsets]
+        yield event.firm, None, {"offsets": offsets}
+    elif isinstance(event, e.Rejected):
+        if event.firm and event.order_id is not None and event.terms is not None:
+            content = {**_terms(event.terms), **msgspec.structs.asdict(event.refusal), **_sender(command)}
+            yield event.firm, event.order_id, {"client_order_id": event.client_order_id, **content}
+    elif isinstance(event, e.OrderEvent) and not isinstance(event, e.Resent):
+        yield event.firm, event.order_id, {"client_order_id": event.client_order_id, **_of_order(event, command)}
+
+
+def _of_order(event: e.OrderEvent, command: c.Command) -> Content:
+    match event:
+        case e.Accepted() | e.Amended():
+            return _terms(event.terms) | _sender(command)
+        case e.Cancelled():
+            asked = event.reason is CancelReason.MEMBER
+            why = msgspec.structs.asdict(event.refusal) if event.refusal else {}
+            return {"reason": event.reason, **why, **(_sender(command) if asked else {})}
+        case e.Repriced():
+            return {"type": event.type, "price": _price(event.price)}
+        case e.Triggered():
+            return {"price": _price(event.price)}
+        case e.Trimmed():
+            return {"quantity": event.quantity}
+    return {}
+
+
+def _trade(event: e.Traded, side: Side, own: e.Party, other: e.Party) -> Content:
+    content = {"trade_id": event.trade_id, "side": side, "price": _price(event.price), "quantity": event.quantity}
+    content |= {"kind": event.kind, "counterparty": other.firm if event.kind is TradeKind.VBBO else None}
+    if own.order_id is not None:
+        content |= {"client_order_id": own.client_order_id, "filled_quantity": own.filled, "remaining": own.remaining}
+    return content
+
+
+def _terms(terms: Terms) -> Content:
+    given: Content = {"type": terms.type, **msgspec.to_builtins(terms)}
+    given |= {name: _price(given[name]) for name in _PRICES if name in given}
+    if terms.expire_time is not None:
+        given["expire_time"] = clock.rfc3339(clock.to_datetime(terms.expire_time))
+    return given
+
+
+def _sender(command: c.Command) -> Content:
+    return {name: value for name in ("trader", "dea_client", "algorithm") if (value := getattr(command, name, ""))}
+
+
+def _price(price: int | None) -> str | None:
+    return None if price is None else format_price(price)
