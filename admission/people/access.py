@@ -3,12 +3,14 @@
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
+from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 from rest_framework.permissions import SAFE_METHODS, BasePermission
 from rest_framework.request import Request
 
 from admission.access import firm_of, holds
-from portal.core.models import Role
+from admission.models import Membership
+from portal.core.models import Role, User
 
 
 def may_read(user: Any, role: Role) -> bool:
@@ -23,6 +25,13 @@ def firm_to_read(user: Any, role: Role) -> str:
         roles = {"role": role.label, "other": Role.COMPLIANCE.label}
         raise PermissionDenied(_("This needs the role “%(role)s” or “%(other)s”.") % roles)
     return firm
+
+
+def colleague(user: Any, id: int) -> Membership:
+    """The membership of another user of the same firm, or a 404."""
+    # By the user's own key: through the foreign key, an id beyond the database's integers would raise.
+    members = Membership.objects.filter(firm=firm_of(user), user__in=User.objects.filter(pk=id))
+    return get_object_or_404(members.select_related("user", "firm"))
 
 
 class _RoleOrReading(BasePermission):

@@ -12,7 +12,7 @@ from rest_framework.response import Response
 
 from admission.models import Invitation, Membership
 from admission.people import services
-from admission.people.access import IsFirmAdminOrReading
+from admission.people.access import IsFirmAdminOrReading, colleague
 from admission.people.roles import MEANINGS
 from portal.core.api.parsing import StrictSerializer, TextField, TimeField, validated
 from portal.core.models import User
@@ -73,7 +73,9 @@ class _People(_View):
     permission_classes = [IsFirmAdminOrReading]
     serializer_class = PersonSerializer
     queryset = Membership.objects.none()
-    lookup_field, lookup_url_kwarg = "user_id", "id"
+
+    def get_object(self) -> Membership:
+        return colleague(self.user, self.kwargs["id"])
 
     def get_queryset(self) -> QuerySet[Membership]:
         return self.user.membership.firm.memberships.select_related("user").order_by("id")

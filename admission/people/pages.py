@@ -18,7 +18,7 @@ from django.views.decorators.http import require_POST
 from admission.access import firm_of, holds, membership_of
 from admission.models import Firm, Invitation, Membership
 from admission.people import roles, services
-from admission.people.access import firm_to_read
+from admission.people.access import colleague, firm_to_read
 from portal.core.lifecycle import NotAllowed
 from portal.core.models import AuditEntry, Role, User
 from portal.core.pages import tables as parts
@@ -178,8 +178,8 @@ def _user(request: HttpRequest) -> User:
 
 
 def _member(request: HttpRequest, id: int) -> Membership:
-    members = Membership.objects.filter(firm=firm_of(request.user, Role.FIRM_ADMIN))
-    return get_object_or_404(members.select_related("user", "firm"), user=id)
+    firm_of(request.user, Role.FIRM_ADMIN)
+    return colleague(request.user, id)
 
 
 def _with_roles(rows: QuerySet[Invitation]) -> list[tuple[Invitation, str]]:

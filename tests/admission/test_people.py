@@ -135,6 +135,10 @@ def test_removal_revokes_keys_and_ends_the_admission_but_leaves_orders(exchange,
     assert "You no longer belong to Musterbank (fictional)" in subjects(MUSTER)
 
 
+def test_an_id_beyond_the_databases_integers_is_not_found(exchange):
+    assert exchange[MUSTER_ADMIN].get(f"firm/users/{10**30}/").status_code == 404
+
+
 def test_a_change_of_roles_binds_at_once(exchange):
     assert exchange[MUSTER_ADMIN].patch(person(MUSTER), {"roles": ["compliance"]}).json()["roles"] == ["compliance"]
     assert exchange[MUSTER].send("buy", 10, "235.00").status_code == 403
