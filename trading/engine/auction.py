@@ -20,8 +20,7 @@ def call(market: Market, reason: AuctionReason, seconds: int | None, corridor_pr
     if seconds is not None:
         status.call.ends = market.context.now + seconds * SECOND
         market.set_timer(status.call.ends, Timer.UNCROSS)
-    if status.halt is None:
-        market.announce_phase()
+    market.announce_phase()
     pegs.lift_limits(market)
 
 
@@ -91,7 +90,7 @@ def _candidates(buys: BookSide, sells: BookSide) -> list[int]:
     for side, other in ((buys, sells), (sells, buys)):
         best = other.best_price()
         for price, _ in side.levels():
-            if not other.unlimited.orders and best is not None and not side.reaches(price, best):
+            if not other.unlimited.orders and (best is None or not side.reaches(price, best)):
                 break
             found.add(price)
     return sorted(found)

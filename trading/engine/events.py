@@ -162,6 +162,8 @@ class PhaseChanged(_Event, frozen=True, tag="phase"):
     # For an auction: why it was called and, if a timer ends it, when.
     reason: AuctionReason | None = None
     ends: int | None = None
+    # During a suspension or interruption: the day's own phase. Each change of it repeats this event.
+    stage: Phase | None = None
 
 
 class AuctionExtended(_Event, frozen=True, tag="extended"):

@@ -86,7 +86,7 @@ class Market:
             call.indicated = (None, 0)
             self.emit(PhaseChanged(self.symbol, self.phase, call.reason, call.ends))
         else:
-            self.emit(PhaseChanged(self.symbol, self.phase))
+            self.emit(PhaseChanged(self.symbol, self.phase, stage=self.status.halt and self.status.stage))
 
     def find(self, firm: str, key: int | str) -> Order | None:
         """The firm's resting order with this id or client order id."""

@@ -98,8 +98,7 @@ def enter(market: Market, phase: Phase) -> None:
     status.stage, status.call = phase, None
     status.session = Session(_SESSIONS[phase]) if phase in _SESSIONS else None
     status.closing_price = market.last_price if phase is Phase.POST_TRADING else None
-    if status.halt is None:
-        market.announce_phase()
+    market.announce_phase()
     if phase is not Phase.CONTINUOUS:
         _unpark(market)
     if phase is Phase.CLOSING:

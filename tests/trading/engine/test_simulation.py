@@ -1,18 +1,45 @@
+from collections import Counter
 from functools import cache
+from typing import get_args
 
 import pytest
 
-from tests.trading.engine.simulation import Simulation
-from trading.engine.vocabulary import TradeKind
+from tests.trading.engine.simulation.compared import Comparison
+from tests.trading.engine.simulation.unruly import Unruly
+from trading.engine.events import Accepted, AuctionExtended, Event, Expired, Triggered
+from trading.engine.refusals import Code
+from trading.engine.vocabulary import CancelReason, Phase, TradeKind
 
-SEEDS = range(60)
+SEEDS = range(30)
 
 
 @cache
-def outcomes(seed):
-    return Simulation(seed).run(steps=500)
+def compared(seed):
+    return Comparison(seed).run(steps=700)
+
+
+@cache
+def unruly(seed):
+    return Unruly(seed).run(steps=700)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_engine_agrees_with_the_naive_venue_across_restarts(seed):
-    assert all(outcomes(seed)[kind] for kind in (TradeKind.BOOK, TradeKind.VBBO))
+    assert compared(seed)["trade", "book"]
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_invariants_hold_under_any_command_at_any_time(seed):
+    assert unruly(seed)[Accepted]
+
+
+def test_the_comparison_reaches_every_phase_and_kind_of_trade():
+    seen = sum(map(compared, SEEDS), Counter())
+    wanted = [*(("trade", kind) for kind in TradeKind), *(("phase", phase) for phase in Phase)]
+    assert [name for name in (*wanted, Triggered, Expired, AuctionExtended) if seen[name] < 5] == []
+
+
+def test_the_runs_reach_every_event_refusal_and_cause_of_cancellation():
+    seen = sum((compared(seed) + unruly(seed) for seed in SEEDS), Counter())
+    wanted = [*(("refused", code) for code in Code), *(("cancelled", reason) for reason in CancelReason)]
+    assert [name for name in (*wanted, *get_args(Event)) if not seen[name]] == [("refused", "unknown_instrument")]

@@ -19,7 +19,7 @@ from trading.engine.entitlements import Licence, Member, Notification
 from trading.engine.listing import Listing
 from trading.engine.prices import flat_ladder, format_price
 from trading.engine.terms import Terms
-from trading.engine.vocabulary import ReferenceStatus
+from trading.engine.vocabulary import Phase, ReferenceAuction, ReferenceStatus, TradeKind
 
 TODAY = date(2026, 3, 2)
 SECOND = 1_000_000
@@ -53,15 +53,48 @@ def line(event):
             return f"quote {event.firm} " + " / ".join(f"{q} @ {format_price(p)}" if p else "-" for p, q in sides)
         case e.PhaseChanged():
             return f"phase {event.phase}"
-    return f"{event.__struct_config__.tag} {event.client_order_id}"
+        case e.Repriced():
+            return f"repriced {event.client_order_id} {event.type} {at(event.price)}"
+        case e.Trimmed():
+            return f"trimmed {event.client_order_id} to {event.quantity}"
+        case e.Indicated():
+            return f"indicative {event.volume} {at(event.price)}"
+        case e.OffsetsAssigned():
+            offsets = ", ".join(f"{each.side} {each.quantity} {at(each.price)}" for each in event.offsets)
+            return f"offsets {event.firm}: {offsets or 'none'}"
+        case e.LastPriceSet():
+            return f"last price {at(event.price)}"
+        case e.OrderEvent():
+            return f"{event.__struct_config__.tag} {event.client_order_id}"
+    return event.__struct_config__.tag
+
+
+def at(price):
+    return "@ -" if price is None else f"@ {format_price(price)}"
 
 
 def trades(lines):
-    return [text for text in lines if text.startswith(("book ", "vbbo ", "sweep "))]
+    return [text for text in lines if text.split()[0] in list(TradeKind)]
+
+
+def only(word, lines):
+    return [text for text in lines if text.startswith(word)]
 
 
 def firm_of(client_order_id):
     return client_order_id.rstrip("0123456789").upper()
+
+
+def taken_sender(fields):
+    return {name: fields.pop(name) for name in ("trader", "dea_client", "algorithm") if name in fields}
+
+
+def in_millionths(fields, price):
+    return (
+        fields
+        | {name: px(fields[name]) for name in ("stop_price", "peg_offset") if name in fields}
+        | {"price": px(price)}
+    )
 
 
 class Venue:
@@ -123,11 +156,24 @@ class Venue:
         bids, asks = (tuple((px(price), quantity) for price, quantity in side) for side in (bids, asks))
         return self.send(c.SetReferenceBook("ABC", market, bids, asks, ReferenceStatus(status), **fields))
 
+    def reference_trade(self, price, quantity=1000, market="XETR", auction=None):
+        return self.send(
+            c.ReportReferenceTrade("ABC", market, px(price), quantity, auction and ReferenceAuction(auction))
+        )
+
+    def to(self, phase, **fields):
+        return self.send(c.SetPhase(Phase(phase), instrument="ABC", **fields))
+
+    def wait(self, seconds):
+        self.now += round(seconds * SECOND)
+        return self.send(c.Tick())
+
     def order(self, side, client_order_id, quantity, price=None, firm=None, **fields):
-        fields |= {"side": side, "quantity": quantity, "type": "limit" if price else "market", "price": px(price)}
-        terms = convert(fields, Terms)
+        sender = taken_sender(fields)
+        kind = "iceberg" if "peak_quantity" in fields else "limit" if price else "market"
+        terms = convert({"side": side, "quantity": quantity, "type": kind} | in_millionths(fields, price), Terms)
         assert not terms.contradictions()
-        return self.send(c.EnterOrder("ABC", firm or firm_of(client_order_id), client_order_id, terms))
+        return self.send(c.EnterOrder("ABC", firm or firm_of(client_order_id), client_order_id, terms, **sender))
 
     def buy(self, *args, **fields):
         return self.order("buy", *args, **fields)
@@ -136,14 +182,16 @@ class Venue:
         return self.order("sell", *args, **fields)
 
     def amend(self, client_order_id, price=None, firm=None, **fields):
-        amendment = convert({"price": px(price), **fields}, c.Amendment)
-        return self.send(c.AmendOrder("ABC", firm or firm_of(client_order_id), client_order_id, amendment))
+        sender = taken_sender(fields)
+        amendment = convert(in_millionths(fields, price), c.Amendment)
+        return self.send(c.AmendOrder("ABC", firm or firm_of(client_order_id), client_order_id, amendment, **sender))
 
-    def cancel(self, client_order_id, firm=None):
-        return self.send(c.CancelOrder("ABC", firm or firm_of(client_order_id), client_order_id))
+    def cancel(self, client_order_id, firm=None, **sender):
+        return self.send(c.CancelOrder("ABC", firm or firm_of(client_order_id), client_order_id, **sender))
 
-    def quote(self, firm, bid_quantity, bid, ask_quantity, ask, refill_ticks=1):
-        return self.send(c.EnterQuote("ABC", firm, px(bid), bid_quantity, px(ask), ask_quantity, refill_ticks))
+    def quote(self, firm, bid_quantity, bid, ask_quantity, ask, refill_ticks=1, **sender):
+        quote = (px(bid), bid_quantity, px(ask), ask_quantity, refill_ticks)
+        return self.send(c.EnterQuote("ABC", firm, *quote, **sender))
 
 
 def vbbo_venue(max_quantity=1000, **listing):

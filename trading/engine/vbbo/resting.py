@@ -4,7 +4,7 @@ from collections import Counter
 
 from trading.engine import working
 from trading.engine.book import Order, Place
-from trading.engine.events import Party
+from trading.engine.events import Party, Triggered
 from trading.engine.market import Market
 from trading.engine.reference import ReferenceBook
 from trading.engine.vbbo import allocation, fair_usage, planning
@@ -18,9 +18,13 @@ def on_reference_books(market: Market, before: list[ReferenceBook]) -> None:
     if book.halt_reason():
         return
     attempts = [attempt for side in Side for attempt in _gains(market, side, before, book.references)]
+    # A stop that this very update has triggered has had its attempt.
+    triggered = {event.order_id for event in market.context.events if isinstance(event, Triggered)} if attempts else ()
     for order, gain in attempts:
         # What an earlier attempt has set off may have taken this order.
-        if order.id in market.orders and (execution := planning.plan_again(market, order, gain)):
+        if order.id in triggered or order.id not in market.orders:
+            continue
+        if execution := planning.plan_again(market, order, gain):
             execution.trade(market, order)
             working.drain(market)
 
