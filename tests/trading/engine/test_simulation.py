@@ -10,7 +10,7 @@ from trading.engine.events import Accepted, AuctionExtended, Event, Expired, Tri
 from trading.engine.refusals import Code
 from trading.engine.vocabulary import CancelReason, Phase, TradeKind
 
-SEEDS = range(30)
+SEEDS = range(40)
 
 
 @cache

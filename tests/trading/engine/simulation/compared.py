@@ -14,7 +14,8 @@ from trading.engine.terms import Terms
 from trading.engine.vocabulary import Phase, ReferenceAuction, ReferenceStatus, Side
 
 # The chance that a step ends the phase.
-PACE = {"continuous": 0.008, "auction": 0.03, "pre_trading": 0.04, "post_trading": 0.08}
+PACE = {"continuous": 0.008, "auction": 0.04, "pre_trading": 0.04, "post_trading": 0.08}
+PACES = {"book": PACE, "vbbo": {"continuous": 0.002}, "sessions": PACE | {"continuous": 0.03}}
 
 
 class Comparison:
@@ -26,6 +27,8 @@ class Comparison:
         self.naive.licences = dice.licences()
         for firm, licence in self.naive.licences.items():
             self.venue.licence(firm, **licence)
+        for _ in range(dice.randint(0, 8)):
+            self.notify()
 
     def run(self, steps):
         weights = {self.order: 44, self.amend: 9, self.cancel: 9, self.quote: 15, self.reference: 15}
@@ -36,7 +39,7 @@ class Comparison:
                 self.venue.restart()
             due = self.venue.engine.next_timer()
             self.both(c.Tick() if due is not None and due <= self.venue.now else None, "second_passes")
-            (self.move_on if self.dice.chance(PACE.get(self.naive.phase, 0.15)) else act)()
+            (self.move_on if self.dice.chance(PACES[self.dice.focus].get(self.naive.phase, 0.15)) else act)()
         return self.venue.seen
 
     def both(self, command, *action):

@@ -11,8 +11,12 @@ TRADERS = ("A", "B", "BANK", "BANK", "LPA")
 
 
 class Dice(Random):
-    lot = 1
-    opening_session = True
+    """Each seed leans towards the book, the VBBO or the opening and closing, so that the rare cases of each come up."""
+
+    def __init__(self, seed):
+        super().__init__(seed)
+        self.focus = ("book", "vbbo", "sessions")[seed % 3]
+        self.lot, self.opening_session = self.choice((1, 1, 10)), self.chance(0.85)
 
     def pick(self, **weights):
         return self.choices(list(weights), list(weights.values()))[0]
@@ -30,7 +34,6 @@ class Dice(Random):
         return self.randint(1, most // self.lot) * self.lot
 
     def listing(self):
-        self.lot, self.opening_session = self.choice((1, 1, 10)), self.chance(0.85)
         return {
             "lot": self.lot,
             "opening_session": self.opening_session,
@@ -60,11 +63,18 @@ class Dice(Random):
         }
 
     def terms(self, now, today):
-        side, route = self.choice(("buy", "sell")), self.pick(book=12, vbbo=9, vbbo_no_promise=1)
-        kind = self.pick(limit=20, market=5 if route == "book" else 12, iceberg=5, pegged=4, safe=1, at_best=2)
-        quantity = self.quantity(self.choice((30, 90, 90, 90, 400))) + self.chance(0.02)
+        side, route = (
+            self.choice(("buy", "sell")),
+            self.pick(book=12, vbbo=5 if self.focus == "book" else 15, vbbo_no_promise=1),
+        )
+        market = 30 if self.focus == "sessions" else 3 if route == "book" else 15
+        kind = self.pick(limit=20, market=market, iceberg=5, pegged=4, safe=1, at_best=2)
+        quantity = self.quantity(self.choice((10, 30, 90, 90, 400))) + self.chance(0.02)
         price = self.limit(side) if kind in ("limit", "iceberg") else None
         terms = {"side": side, "quantity": quantity, "type": kind, "price": price, "route": route}
+        if self.focus == "vbbo" and route == "book" and self.chance(0.7):
+            # A small order at the top of the book is swept, or stands in the way of the VBBO.
+            return terms | {"type": "limit", "quantity": self.lot, "price": self.price(side, -3, 1), "validity": "gfs"}
         if kind == "iceberg":
             terms["peak_quantity"] = self.quantity(30)
         if kind == "pegged":
@@ -79,7 +89,10 @@ class Dice(Random):
         return terms | self.duration(terms, now, today)
 
     def duration(self, terms, now, today):
-        lasting, at_once = 1 if self.opening_session else 0.05, 1 if terms["route"] == "book" else 3
+        lasting, at_once = (
+            1 if self.opening_session else 0.05,
+            4 if self.focus == "vbbo" and terms["route"] != "book" else 1,
+        )
         matched = 4 if terms["type"] == "market" else 0.1
         weights = {"gfd": 12 * lasting, "gtc": lasting, "gtd": lasting, "gtt": 3 * lasting, "gfs": 12 - 10 * lasting}
         word = self.pick(**weights, ato=1, atc=1, moo=matched, moc=matched, ioc=3 * at_once, fok=2 * at_once)
@@ -97,7 +110,7 @@ class Dice(Random):
 
     def quote(self):
         firm = self.choice((*PROVIDERS, *PROVIDERS, "MM", "MM", "A"))
-        bid, ask = self.price("buy", -1, 8), self.price("sell", -1, 8)
+        bid, ask = (self.price(side, 3 if self.focus == "vbbo" else -1, 8) for side in OTHER)
         return firm, bid, self.quantity(), ask, self.quantity(), self.randint(0, 2)
 
     def reference_book(self):

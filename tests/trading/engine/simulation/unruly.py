@@ -26,23 +26,32 @@ class Unruly:
 
     def run(self, steps):
         dice, venue = self.dice, self.venue
-        weights = {self.order: 40, self.change: 12, self.quote: 14, self.reference: 16, self.notify: 3, self.phase: 5}
+        weights = {self.order: 40, self.change: 12, self.quote: 14, self.reference: 16, self.notify: 3, self.phase: 3}
         weights |= {self.staff: 4, self.member: 3, self.licence: 2, self.relist: 1, self.report: 3}
         for act in dice.choices(list(weights), list(weights.values()), k=steps):
             venue.now += dice.randint(0, 2 * SECOND)
             if dice.chance(0.05):
                 venue.restart()
+            if venue.market.phase is not Phase.CONTINUOUS and dice.chance(0.08):
+                act = dice.choice((self.phase, self.staff, self.relist))
             venue.send(c.Tick())
             act()
         return venue.seen
 
     def sender(self):
-        return {name: "X" for name in ("trader", "dea_client", "algorithm") if self.dice.chance(0.2)}
+        return {
+            name: "X"
+            for name in ("trader", "dea_client", "algorithm")
+            if self.dice.chance(0.5 if name == "algorithm" else 0.1)
+        }
 
     def order(self):
         dice, self.count = self.dice, self.count + 1
         firm, terms = dice.choice(TRADERS), dice.terms(self.venue.now, self.today)
-        terms["market_making"] = dice.chance(0.5 if firm in PROVIDERS else 0.01)
+        terms["market_making"] = dice.chance(0.03)
+        if dice.chance(0.05):
+            firm, side = dice.choice(PROVIDERS), terms["side"]
+            terms = {"side": side, "quantity": dice.quantity(), "price": dice.price(side, 3, 8), "market_making": True}
         self.venue.send(c.EnterOrder("ABC", firm, f"o{self.count}", convert(terms, Terms), **self.sender()))
 
     def change(self):
@@ -81,7 +90,7 @@ class Unruly:
         elif dice.chance(0.1):
             self.venue.send(c.CutOff(dice.choice(list(ReferenceAuction))))
         else:
-            phase = dice.choice((*STAGES, Phase.CONTINUOUS, *[STAGES[(STAGES.index(stage) + 1) % len(STAGES)]] * 4))
+            phase = dice.choice((*STAGES, *[Phase.CONTINUOUS, STAGES[(STAGES.index(stage) + 1) % len(STAGES)]] * 6))
             self.venue.send(c.SetPhase(phase, day=dice.choice((None, self.today)), step=self.count))
 
     def staff(self):
@@ -114,7 +123,8 @@ class Unruly:
             "no_algorithmic_market_making": True,
             "exclusions": [{"everywhere": True, dice.pick(as_firm=1, as_provider=1): True}],
         }
-        chosen = {name: value for name, value in options.items() if dice.chance(0.05 if name == "admitted" else 0.25)}
+        chances = {"admitted": 0.05, "no_algorithmic_market_making": 0.5}
+        chosen = {name: value for name, value in options.items() if dice.chance(chances.get(name, 0.25))}
         self.venue.member(dice.choice((*TRADERS, *PROVIDERS)), **chosen)
 
     def licence(self):
