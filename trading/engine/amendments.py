@@ -31,7 +31,7 @@ def amend(market: Market, command: AmendOrder) -> None:
     market.remove(order)
     if (terms.type, terms.price) != (order.terms.type, order.terms.price):
         order.type, order.limit = terms.type, terms.price
-    order.terms, order.remaining = terms, terms.quantity - order.filled
+    order.terms, order.remaining, order.surplus = terms, terms.quantity - order.filled, 0
     order.amender, order.changed_at = sender, market.context.now
     order.start_peak()
     if order.place is not Place.STOPS:

@@ -53,7 +53,7 @@ class Triggered(OrderEvent, frozen=True, tag="triggered"):
 
 
 class Trimmed(OrderEvent, frozen=True, tag="trimmed"):
-    """Only this much of a MOO or MOC order has found a match. The order is cancelled once that has traded."""
+    """Only this much of a MOO or MOC order has found a match. It is cancelled when its session is executed."""
 
     quantity: int
 

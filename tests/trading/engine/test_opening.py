@@ -188,19 +188,35 @@ def test_match_at_the_open_gets_no_offset_and_loses_its_surplus():
     venue.buy("a1", 100, condition="moo")
     venue.buy("a2", 100, condition="moo")
     venue.sell("b1", 60)
-    assert venue.to("opening") == ["phase opening", "trimmed a1 to 60", "cancelled a2 unmatched"]
-    assert opens(venue, "10.00") == ["opening 60 @ 10.00 a1/b1", "cancelled a1 unmatched", "phase continuous"]
+    assert venue.to("opening") == ["phase opening", "trimmed a1 to 60", "trimmed a2 to 0"]
+    assert opens(venue, "10.00") == [
+        "opening 60 @ 10.00 a1/b1",
+        "cancelled a1 unmatched",
+        "cancelled a2 unmatched",
+        "phase continuous",
+    ]
 
 
 def test_the_cut_off_fixes_the_orders_that_match_at_the_open():
     venue = before_opening("LP")
     venue.buy("a1", 100, condition="moo")
+    venue.buy("a3", 100, condition="moo")
     venue.sell("b1", 60)
-    assert venue.send(c.CutOff(ReferenceAuction.OPENING)) == ["trimmed a1 to 60"]
+    assert venue.send(c.CutOff(ReferenceAuction.OPENING)) == ["trimmed a1 to 60", "cancelled a3 unmatched"]
     late = ["cut_off_passed: Equiduct § 8"]
     assert venue.buy("a2", 10, condition="moo") == venue.amend("a1", quantity=60) == venue.cancel("a1") == late
     venue.sell("b2", 40)
     assert trades(opens(venue, "10.00")) == ["opening 60 @ 10.00 a1/b1", "opening 40 @ 10.00 LP/b2"]
+
+
+def test_an_order_whose_opening_never_came_is_matched_afresh_once_amended():
+    venue = before_opening()
+    venue.buy("a1", 100, condition="moo")
+    venue.sell("b1", 60, validity="gtc")
+    venue.send(c.CutOff(ReferenceAuction.OPENING))
+    venue.to("closed")
+    assert venue.amend("a1", quantity=30) == ["amended a1"]
+    assert trades(opens(venue, "10.00")) == ["opening 30 @ 10.00 a1/b1"]
 
 
 def test_match_at_the_open_is_for_market_orders():

@@ -17,7 +17,12 @@ def cut_off(market: Market, session: ReferenceAuction) -> None:
         in_session = terms.session in (None, session) and terms.validity is not Validity.GFS
         return in_session and order.price is None and order.place is not Place.STOPS
 
-    _pair(market, market.select(takes_part))
+    orders = market.select(takes_part)
+    for order in _pair(orders)[1]:
+        if order.surplus == order.remaining:
+            market.cancel(order, CancelReason.UNMATCHED)
+        else:
+            _tell(market, order)
 
 
 def review(market: Market, session: Session) -> None:
@@ -27,11 +32,14 @@ def review(market: Market, session: Session) -> None:
     }
     for order in market.select(lambda order: order.id in bereft and order.terms.is_match_only):
         market.cancel(order, CancelReason.COUNTERPART_GONE)
-    session.pairs = _pair(market, [order for side in market.sides.values() for order in side.unlimited.orders.values()])
+    orders = [order for side in market.sides.values() for order in side.unlimited.orders.values()]
+    session.pairs, trimmed = _pair(orders)
+    for order in trimmed:
+        _tell(market, order)
 
 
-def _pair(market: Market, orders: list[Order]) -> list[tuple[int, int, int]]:
-    """Each firm's own orders first, then by time. What is left of a MOO or MOC order is deleted."""
+def _pair(orders: list[Order]) -> tuple[list[tuple[int, int, int]], list[Order]]:
+    """Each firm's own orders first, then by time. Also returns the MOO or MOC orders whose surplus has grown."""
     orders.sort(key=lambda order: order.stamp)
     left = {order.id: order.remaining - order.surplus for order in orders}
     pairs = []
@@ -50,16 +58,12 @@ def _pair(market: Market, orders: list[Order]) -> list[tuple[int, int, int]]:
                 left[sell.id] -= quantity
                 if not left[sell.id]:
                     queue.popleft()
-    for order in orders:
-        if order.terms.is_match_only and left[order.id]:
-            _trim(market, order, left[order.id])
-    return pairs
+    trimmed = [order for order in orders if order.terms.is_match_only and left[order.id]]
+    for order in trimmed:
+        order.surplus += left[order.id]
+    return pairs, trimmed
 
 
-def _trim(market: Market, order: Order, quantity: int) -> None:
+def _tell(market: Market, order: Order) -> None:
     assert order.client_order_id is not None
-    order.surplus += quantity
-    if matched := order.remaining - order.surplus:
-        market.emit(Trimmed(market.symbol, order.firm, order.id, order.client_order_id, matched))
-    else:
-        market.cancel(order, CancelReason.UNMATCHED)
+    market.emit(Trimmed(market.symbol, order.firm, order.id, order.client_order_id, order.remaining - order.surplus))

@@ -177,7 +177,7 @@ class Day(Vbbo):
         for entry in orders:
             if entry.duration in ("moo", "moc"):
                 entry.surplus += left[entry]
-                if entry.surplus == entry.left:
+                if entry.surplus == entry.left and self.stage != session:
                     self.end(entry)
         return pairs
 
