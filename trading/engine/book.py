@@ -10,7 +10,7 @@ from msgspec import Struct
 
 from trading.engine.entitlements import Sender
 from trading.engine.terms import Terms
-from trading.engine.vocabulary import SIGN, OrderType, Side
+from trading.engine.vocabulary import PEGS, SIGN, OrderType, Side
 
 PUBLISHED_LEVELS = 10  # Exchange Rules § 38a
 
@@ -66,10 +66,11 @@ class Order(Struct, eq=False, omit_defaults=True, gc=False):
 
     @property
     def is_peg(self) -> bool:
-        return self.type is OrderType.PEGGED or self.type is OrderType.SAFE
+        return self.type in PEGS
 
     def start_peak(self) -> None:
-        self.hidden = max(0, self.remaining - (self.terms.peak_quantity or self.remaining))
+        if (peak := self.terms.peak_quantity) is not None:
+            self.hidden = max(0, self.remaining - peak)
 
     def take(self, quantity: int) -> None:
         """Takes quantity off, from one peak after the other."""

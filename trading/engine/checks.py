@@ -16,8 +16,6 @@ def check_market_maker(market: Market, firm: str) -> Refusal | None:
 
 def check_order(market: Market, firm: str, terms: Terms, amended: Order | None = None) -> Refusal | None:
     """All that the terms of a new or amended order must satisfy."""
-    # An order that the market has moved away from can still be changed in other respects.
-    new_limit = None if amended is not None and amended.terms.price == terms.price else terms.price
     return (
         (check_market_maker(market, firm) if terms.market_making else None)
         or check_price(market, terms.price)
@@ -26,8 +24,7 @@ def check_order(market: Market, firm: str, terms: Terms, amended: Order | None =
         or _check_expiry(market, terms)
         or market.model.check_terms(market, terms)
         or _check_iceberg(market, terms, terms.quantity - (amended.filled if amended else 0))
-        or check_collar(market, new_limit, terms.stop_price or market.last_price)
-        or check_size(market, terms.quantity, _valuation(market, terms))
+        or _check_controls(market, terms, amended)
     )
 
 
@@ -65,10 +62,18 @@ def check_size(market: Market, quantity: int, price: int | None) -> Refusal | No
     return None
 
 
+def _check_controls(market: Market, terms: Terms, amended: Order | None) -> Refusal | None:
+    # Equiduct § 4(6)
+    listing = market.listing
+    # An order that the market has moved away from can still be changed in other respects.
+    collared = listing.price_collar_percent is not None and (amended is None or amended.terms.price != terms.price)
+    if collared and (refusal := check_collar(market, terms.price, terms.stop_price or market.last_price)):
+        return refusal
+    return check_size(market, terms.quantity, None if listing.max_order_value is None else _valuation(market, terms))
+
+
 def _valuation(market: Market, terms: Terms) -> int | None:
     """The price at which an order counts against the maximum value."""
-    if market.listing.max_order_value is None:
-        return None
     other = OPPOSITE[terms.side]
     return (
         terms.price

@@ -173,7 +173,8 @@ def _fire_timer(market: Market, time: int, kind: Timer, order_id: int) -> None:
 
 
 def _report_offsets(market: Market, command: c.ReportOffsets) -> None:
-    if refusal := restrictions.check_admitted(market, command.firm) or market.model.sessions.report(market, command):
+    member = market.member(command.firm)
+    if refusal := restrictions.check_admitted(market, member) or market.model.sessions.report(market, command):
         market.emit(Rejected(market.symbol, refusal, command.firm))
 
 

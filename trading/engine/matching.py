@@ -27,7 +27,7 @@ def match(market: Market, incoming: Order, last_price: int | None) -> None:
         if _is_self_match(incoming, resting):
             market.cancel(resting, CancelReason.SELF_MATCH)
             continue
-        if kind is TradeKind.BOOK and not corridors.allow(market, price, last_price):
+        if not corridors.allow(market, price, last_price) and kind is TradeKind.BOOK:
             auction.call(market, AuctionReason.VOLATILITY, market.listing.interruption_seconds, last_price)
             return
         quantity = min(incoming.remaining, resting.remaining - resting.hidden)

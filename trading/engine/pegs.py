@@ -31,7 +31,7 @@ def book_price(market: Market, order: Order) -> int | None:
 
 def follow(market: Market) -> None:
     """Takes all pegs whose limit has changed out of the book, and queues them to enter again in their time order."""
-    if market.phase not in _FOLLOWING:
+    if not market.pegs or market.phase not in _FOLLOWING:
         return
     moved = []
     for source, orders in market.pegs.items():

@@ -1,7 +1,7 @@
 """What a firm's admission refuses it (Equiduct §§ 4(1), 27; Exchange Rules §§ 14(1a), 14a, 14b)."""
 
 from trading.engine.book import Order
-from trading.engine.entitlements import Sender
+from trading.engine.entitlements import Member, Sender
 from trading.engine.market import Market
 from trading.engine.refusals import Code, Refusal
 from trading.engine.terms import Terms
@@ -10,9 +10,9 @@ from trading.engine.vocabulary import Route
 MILLISECOND = 1000
 
 
-def check_admitted(market: Market, firm: str) -> Refusal | None:
-    if not market.member(firm).admitted:
-        return market.refuse(Code.NOT_ADMITTED, f"{firm} is not admitted to trading.")
+def check_admitted(market: Market, member: Member) -> Refusal | None:
+    if not member.admitted:
+        return market.refuse(Code.NOT_ADMITTED, f"{member.firm} is not admitted to trading.")
     if not market.listing.tradable:
         return market.refuse(Code.INSTRUMENT_NOT_TRADABLE, f"{market.symbol} is not being traded.")
     return None
@@ -20,20 +20,22 @@ def check_admitted(market: Market, firm: str) -> Refusal | None:
 
 def check_sender(market: Market, firm: str, sender: Sender) -> Refusal | None:
     """Whether the sender may put anything into the market: an order, an amendment or a quote."""
-    if bar := market.member(firm).bar(sender, market.listing):
+    member = market.member(firm)
+    if member.bars and (bar := member.bar(sender, market.listing)):
         return Refusal(bar.code, bar.rule, bar.detail)
-    return check_admitted(market, firm)
+    return check_admitted(market, member)
 
 
 def check_terms(market: Market, firm: str, sender: Sender, terms: Terms) -> Refusal | None:
-    if forbidden := market.member(firm).forbidden:
+    member = market.member(firm)
+    if forbidden := member.forbidden:
         stop = None if terms.stop_price is None else "stop"
         for word in (terms.type, terms.validity, terms.condition, terms.route, stop):
             if word in forbidden:
                 return market.refuse(Code.ORDER_RESTRICTED, f'The admission of {firm} rules out "{word}" orders.')
     if terms.market_making and (refusal := check_market_making(market, firm, sender)):
         return refusal
-    return None if terms.route is Route.BOOK else check_exclusion(market, firm)
+    return check_exclusion(market, firm) if member.exclusions and terms.route is not Route.BOOK else None
 
 
 def check_market_making(market: Market, firm: str, sender: Sender) -> Refusal | None:

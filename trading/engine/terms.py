@@ -6,6 +6,8 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from trading.engine.vocabulary import (
+    IMMEDIATE,
+    MATCH_ONLY,
     Capacity,
     Condition,
     OrderType,
@@ -75,12 +77,12 @@ class Terms(Struct, frozen=True, omit_defaults=True, gc=False):
 
     @property
     def is_immediate(self) -> bool:
-        return self.condition is Condition.IOC or self.condition is Condition.FOK
+        return self.condition in IMMEDIATE
 
     @property
     def is_match_only(self) -> bool:
         """Whether the order trades only with other market orders, in the opening or the closing."""
-        return self.condition is Condition.MOO or self.condition is Condition.MOC
+        return self.condition in MATCH_ONLY
 
     @property
     def session(self) -> ReferenceAuction | None:

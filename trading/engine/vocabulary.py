@@ -22,6 +22,10 @@ class OrderType(StrEnum):
     AT_BEST = "at_best"
 
 
+# Every order is tested against such groups, because Python 3.11 is slow to find the member of an enum by name.
+PEGS = (OrderType.PEGGED, OrderType.SAFE)
+
+
 class PegTo(StrEnum):
     EBBO = "ebbo"
     PBBO = "pbbo"
@@ -52,6 +56,10 @@ class Condition(StrEnum):
     FOK = "fok"
     MOO = "moo"
     MOC = "moc"
+
+
+IMMEDIATE = (Condition.IOC, Condition.FOK)
+MATCH_ONLY = (Condition.MOO, Condition.MOC)
 
 
 class Route(StrEnum):

@@ -89,8 +89,9 @@ def _work(market: Market, order: Order, plan: Execution | None) -> None:
     if not terms.is_immediate:
         matching.match(market, order, last_price)
         if order.remaining:
-            # The order may have started an auction, in which a peg has no limit.
-            market.reprice(order, order.type, pegs.book_price(market, order))
+            if order.is_peg:
+                # It may have started an auction, in which it has no limit.
+                market.reprice(order, order.type, pegs.book_price(market, order))
             market.rest(order)
         return
     if plan is None and (not terms.least_quantity or matching.can_trade(market, order, terms.least_quantity)):
@@ -114,10 +115,11 @@ def _enter_stop(market: Market, order: Order, trigger_price: int) -> None:
 
 
 def _fire_quote_stops(market: Market) -> None:
-    if market.phase is Phase.CONTINUOUS:
-        for side, stops in market.stops[StopTrigger.QUOTE].items():
-            if stops.entries and (price := market.references.best(PegTo.EBBO, OPPOSITE[side], market.context.now)):
-                market.fire(stops, price)
+    for side, stops in market.stops[StopTrigger.QUOTE].items():
+        if not stops.entries or market.phase is not Phase.CONTINUOUS:
+            continue
+        if price := market.references.best(PegTo.EBBO, OPPOSITE[side], market.context.now):
+            market.fire(stops, price)
 
 
 def _watch_freshness(market: Market) -> None:

@@ -7,7 +7,7 @@ from trading.engine.refusals import Code, Refusal
 from trading.engine.sessions import execution, offsets, pairing
 from trading.engine.terms import Terms
 from trading.engine.vbbo import fair_usage, planning, resting
-from trading.engine.vocabulary import OVERNIGHT, Condition, OrderType, PegTo, Phase, Route, Validity
+from trading.engine.vocabulary import MAIN_TRADING, OVERNIGHT, Condition, OrderType, PegTo, Phase, Route, Validity
 
 RULES = {
     Code.INSTRUMENT_NOT_TRADABLE: "Equiduct § 1(1)",
@@ -57,6 +57,8 @@ _WITHOUT_OPENING = (None, Validity.GFS, Validity.ATO, Validity.ATC)
 
 
 def _check_open(market: Market, terms: Terms | None) -> Refusal | None:
+    if market.phase in MAIN_TRADING and (terms is None or not terms.is_match_only):
+        return None
     stage = market.status.stage
     if stage is Phase.CLOSING and terms is not None and terms.is_immediate and terms.route is not Route.BOOK:
         return Refusal(Code.BOOK_LOCKED, "Equiduct § 36(3)", "Nothing trades at the VBBO during the closing.")
@@ -71,6 +73,8 @@ def _check_open(market: Market, terms: Terms | None) -> Refusal | None:
 
 def _check_cancellation(market: Market, order: Order) -> Refusal | None:
     terms = order.terms
+    if market.phase in MAIN_TRADING and not terms.is_match_only:
+        return None
     # § 19(1): an order under a VBBO notification can still leave the opening or closing.
     if (
         terms.route is Route.VBBO
@@ -109,8 +113,10 @@ def _check_combination(market: Market, terms: Terms) -> Refusal | None:
         return Refusal(Code.TERMS_NOT_ALLOWED, "Equiduct § 6 no. 5", detail)
     if terms.is_match_only and terms.type is not OrderType.MARKET:
         return market.refuse(Code.TERMS_NOT_ALLOWED, "A MOO or MOC order is a market order.")
+    if not terms.market_making:
+        return None
     rests = not (is_stop or terms.is_immediate or terms.session) and terms.route is Route.BOOK
-    if terms.market_making and not (rests and terms.type is OrderType.LIMIT):
+    if not (rests and terms.type is OrderType.LIMIT):
         detail = "An order that is part of a quote is a plain limit order that rests in the book."
         return Refusal(Code.TERMS_NOT_ALLOWED, "Equiduct § 14(1)", detail)
     return None
@@ -124,6 +130,8 @@ def _check_validity(market: Market, terms: Terms) -> Refusal | None:
     if not market.listing.opening_session and terms.validity not in _WITHOUT_OPENING:
         detail = f"{market.symbol} has no opening session, so an order must be GFS, ATO or ATC, or have a condition."
         return Refusal(Code.VALIDITY_NOT_ALLOWED, "Equiduct § 9", detail)
+    if stage in MAIN_TRADING:
+        return None
     session_is_over = terms.validity is Validity.GFS and stage in (*OVERNIGHT, Phase.POST_TRADING)
     if session_is_over or (terms.is_immediate and stage in OVERNIGHT):
         detail = "GFS, IOC and FOK orders are not collected outside trading hours."
