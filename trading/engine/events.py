@@ -53,7 +53,7 @@ class Triggered(OrderEvent, frozen=True, tag="triggered"):
 
 
 class Trimmed(OrderEvent, frozen=True, tag="trimmed"):
-    """Only this much of a MOO or MOC order has found a match. The order is cancelled once that has traded."""
+    """Only this much of a MOO or MOC order has found a match. It is cancelled when its session is executed."""
 
     quantity: int
 
@@ -162,6 +162,8 @@ class PhaseChanged(_Event, frozen=True, tag="phase"):
     # For an auction: why it was called and, if a timer ends it, when.
     reason: AuctionReason | None = None
     ends: int | None = None
+    # During a suspension or interruption: the day's own phase. Each change of it repeats this event.
+    stage: Phase | None = None
 
 
 class AuctionExtended(_Event, frozen=True, tag="extended"):
