@@ -1214,7 +1214,7 @@ class Migration(migrations.Migration):
             field=models.CharField(
                 choices=[
                     ("proposed", "Awaits signature"),
-                    ("signed", "Awaits the exchange's consent"),
+                    ("signed", "Signed by both"),
                     ("declined", "Declined"),
                     ("active", "Active"),
                     ("suspended", "Suspended"),

@@ -20,7 +20,7 @@ class VbboNotification(Scoped):
 
     class Status(models.TextChoices):
         PROPOSED = "proposed", _("Awaits signature")
-        SIGNED = "signed", _("Awaits the exchange's consent")
+        SIGNED = "signed", _("Signed by both")
         DECLINED = "declined", _("Declined")
         ACTIVE = "active", _("Active")
         SUSPENDED = "suspended", _("Suspended")

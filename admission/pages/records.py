@@ -25,7 +25,8 @@ class Fact(tables.Column):  # type: ignore[misc]
 
     def __init__(self, workflow: Workflow, name: str) -> None:
         many = workflow.model._meta.get_field(name).many_to_many
-        label, attrs = facts.label_of(workflow.model, name), {"td": {"class": "text-wrap"}}
+        narrow = "" if name in workflow.columns[:2] else " d-none d-md-table-cell"
+        label, attrs = facts.label_of(workflow.model, name), {"cell": {"class": f"text-wrap{narrow}"}}
         super().__init__(label, accessor="pk", order_by=[name], orderable=not many, attrs=attrs)
         self.workflow, self.field = workflow, name
 
@@ -91,6 +92,7 @@ def act(request: HttpRequest, workflow: Workflow, verb: str, id: int | str | Non
         "transition": transition,
         "record": None if is_new else record,
         "facts": [] if is_new else workflow.facts(record, who),
+        "stakes": workflow.stakes(record) if transition.harsh and not is_new else "",
         "outcome": outcome,
         "form": outcome.form,
         "back": back,

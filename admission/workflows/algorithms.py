@@ -73,6 +73,7 @@ ALGORITHM = Workflow(
         "order, get one filled, and be stopped by its kill switch. Parkett counts these for the report."
     ),
     opening="register",
+    stakes=lambda algorithm: base.in_the_book(algorithm.firm, algorithm=algorithm.code),
     shapes_member=True,
     extras=_extras,
     extra_data=lambda algorithm: {"evidence": counts(algorithm), "report": algorithm.report or None},

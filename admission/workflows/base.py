@@ -152,6 +152,13 @@ def while_admitted(record: Any, who: Who) -> None:
         raise NotAllowed(gettext("Your firm must be admitted to do this."), "Exchange Rules § 12(1)")
 
 
+def in_the_book(owner: Any, **sender: Any) -> str:
+    """For `stakes`: what a firm, a sender under its name, or an instrument has open."""
+    orders = owner.orders.filter(status="open", **sender).count()
+    text = gettext("Open orders at present: %(count)d.") % {"count": orders}
+    return text if sender else f"{text} {gettext('Quotes: %(count)d.') % {'count': owner.quotes.count()}}"
+
+
 def clear_last_day(step: Step) -> None:
     step.record.until = None
 

@@ -65,6 +65,7 @@ DEA_NOTIFICATION = Workflow(
     columns=["notified_on"],
     advice=_("Notify the exchange before you give clients direct electronic access. It needs no approval."),
     opening="notify",
+    stakes=lambda notification: base.in_the_book(notification.firm, dea_client__gt=""),
     shapes_member=True,
     awaiting=Q(status=N.SENT),
     transitions={
@@ -107,6 +108,7 @@ DEA_CLIENT = Workflow(
     columns=["code", "name"],
     advice=_("Each client has a permanent id, and keys that stamp it on every entry, amendment and cancellation."),
     opening="add",
+    stakes=lambda client: base.in_the_book(client.firm, dea_client=client.code),
     shapes_member=True,
     extras=lambda client: switches.engaged(KillSwitch.Scope.DEA_CLIENT, client) + switches.key_facts(client),
     transitions={

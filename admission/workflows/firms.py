@@ -129,6 +129,7 @@ FIRM = Workflow(
     hidden=_hidden,
     extras=lambda firm: switches.engaged(KillSwitch.Scope.FIRM, firm),
     opening="start",
+    stakes=lambda firm: base.in_the_book(firm) if firm.status in Firm.ADMITTED else "",
     relations=lambda firm, who: [Party.NEWCOMER] if who.firm == "" else [],
     awaiting=Q(status=S.APPLIED),
     transitions={

@@ -87,6 +87,7 @@ def _end_inclusions(step: Step) -> None:
 
 INSTRUMENT = Published(
     model=Instrument,
+    stakes=base.in_the_book,
     transitions={
         "introduce": Transition(
             _("Start trading"),

@@ -199,6 +199,7 @@ NOTIFICATION: Workflow = Workflow(
     advice=_("A notification commits a liquidity provider to fill a firm's orders at the VBBO. Both firms sign it."),
     opening="propose",
     links=_links,
+    extras=lambda record: [(gettext("Awaits"), gettext("The exchange's consent"))] * (record.status == S.SIGNED),
     awaiting=Q(status=S.SIGNED) | Q(status=S.PROPOSED, overdue=True),
     transitions={
         "propose": Transition(

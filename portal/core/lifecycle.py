@@ -9,6 +9,7 @@ from django.db.models import Q, TextChoices
 from django.forms import modelform_factory
 from django.utils import timezone
 from django.utils.formats import date_format
+from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from portal.core import audit, database
@@ -125,6 +126,8 @@ class Lifecycle:
     transitions: Mapping[str, Transition]
     # The parties that someone is to this record in particular.
     relations: Callable[[Any, Who], Collection[str]] = lambda record, who: ()
+    # What a harsh act on a record would touch, with counts.
+    stakes: Callable[[Any], str] = lambda record: ""
     # Selects the records that await a decision by staff.
     awaiting: Q | None = None
 
@@ -189,7 +192,7 @@ class Lifecycle:
 
     def name_of(self, entry: AuditEntry) -> str:
         transition = self.transitions.get(entry.action.partition(".")[2])
-        return str(transition.done) if transition else entry.summary
+        return str(transition.done) if transition else capfirst(entry.summary.partition(": ")[2])
 
     def _carry_out(self, verb: str, form: ActForm, who: Who) -> Step:
         record, transition = form.instance, self.transitions[verb]

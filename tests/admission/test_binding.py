@@ -175,3 +175,11 @@ def test_no_algorithmic_market_making_leaves_quotes_by_hand(exchange, staff):
     answer = exchange[PROBE].post("quotes/", quote | {"algorithm": "VWAP"})
     assert refusal(answer) == (422, "order_restricted", "Exchange Rules § 14(1a)")
     exchange[PROBE].quote("230.00", "240.00")
+
+
+def test_a_harsh_act_counts_what_it_would_delete(exchange, staff):
+    for price in ("230.00", "231.00"):
+        exchange[PROBE].order("buy", 1, price)
+    exchange[PROBE].quote("229.00", "240.00")
+    page = staff.client.get("/admin/admission/firm/PROBE/act/revoke/").text
+    assert "Open orders at present: 2. Quotes: 1." in page

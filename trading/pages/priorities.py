@@ -4,6 +4,7 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
+from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext_lazy as _
@@ -48,6 +49,8 @@ class TrialForm(forms.Form):
 def ranking(request: HttpRequest) -> HttpResponse:
     firm, who, scope = firm_of(request.user), as_member(request.user), ScopeForm(request.GET)
     instrument = scope.cleaned_data["instrument"] if scope.is_valid() else None
+    if request.method == "POST" and not priorities.may_change(who):
+        raise PermissionDenied(_("Only a firm administrator or a trader can set priorities."))
     if request.method == "POST" and scope.is_valid():
         try:
             priorities.rank(who, instrument, [] if "remove" in request.POST else _order(request.POST))

@@ -1,10 +1,11 @@
 from django.urls import path
 
-from trading.pages import desk, history, priorities, receipts
+from trading.pages import desk, history, priorities, quotes, receipts
 
 urlpatterns = [
     path("desk/", desk.choose, name="choose-instrument"),
     path("desk/<str:name>/", desk.desk, name="desk"),
+    path("desk/<str:name>/quote/", quotes.quote, name="quote"),
     path("orders/", history.orders, name="orders"),
     path("orders/activity/", desk.activity, name="activity"),
     path("orders/cancel-all/", desk.cancel_all, name="cancel-all"),

@@ -83,7 +83,8 @@ class AuditedAdmin(ModelAdmin):
     def acts(self, request: HttpRequest, record: Any) -> list[tuple[str, Any]]:
         """The address and transition of each act that this user can take now."""
         offered = self.lifecycle.offered(record, Who.staff(actor(request))) if self.lifecycle else {}
-        return [(self.url_of("act", record, verb), transition) for verb, transition in offered.items()]
+        acts = [(self.url_of("act", record, verb), transition) for verb, transition in offered.items()]
+        return sorted(acts, key=lambda act: act[1].harsh)
 
     def act_view(self, request: HttpRequest, object_id: str, verb: str) -> HttpResponse:
         record = self._record(request, object_id)
@@ -113,6 +114,7 @@ class AuditedAdmin(ModelAdmin):
             refusal=outcome.refusal,
             hidden=[("revision", outcome.revision)],
             consequence=transition.consequence,
+            stakes=self.lifecycle.stakes(record) if transition.harsh and not is_new else "",
             back=back,
         )
 

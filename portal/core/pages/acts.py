@@ -44,6 +44,8 @@ def attempt(request: HttpRequest, lifecycle: Lifecycle, record: Any, verb: str, 
     except Overtaken as refusal:
         return Attempt(refusal=str(refusal))
     except NotAllowed as refusal:
+        if not record._state.adding and verb not in lifecycle.offered(lifecycle.model.objects.get(pk=record.pk), who):
+            return Attempt(refusal=str(refusal))
         # What was typed stays, beside the reason.
         form = lifecycle.form(record, verb, who, request.POST)
         return Attempt(form=form, refusal=str(refusal), revision=revision)

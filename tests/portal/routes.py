@@ -1,0 +1,50 @@
+"""Who may use each route. The first pattern that matches decides; a route that none matches fails the walk."""
+
+VISITOR, FEED, NEWCOMER, STAFF = "visitor", "feed", "newcomer", "staff"
+ADMIN, TRADER, MAKER, COMPLIANCE = "firm_admin", "trader", "market_maker", "compliance"
+CLIENT_KEY, ALGORITHM_KEY = "dea_client", "algorithm"
+# Holds every role, in another firm.
+OUTSIDER = "outsider"
+
+FIRM = {ADMIN, TRADER, MAKER, COMPLIANCE}
+TRADERS = {TRADER, MAKER}
+BOUND = {CLIENT_KEY, ALGORITHM_KEY}
+PEOPLE = FIRM | {NEWCOMER, STAFF, OUTSIDER}
+ANYONE = PEOPLE | BOUND | {VISITOR, FEED}
+OVERSEERS = {ADMIN, COMPLIANCE}
+NOBODY = set()
+
+# The pattern, without "api/v1/" unless it says "api:"; who may read; and who may write, if that differs.
+ACCESS = [
+    (r"|instruments/.*|notices/.*|healthz|schema/|docs/", ANYONE),
+    (r"sign-(in|out|up)/.*|.?password-reset/.*|admin/log(in|out)/", ANYONE),
+    (r"setup/.*|\^api/", NOBODY),
+    (r"reference/(books|trades)/", {FEED}),
+    (r"home/|my-account/.*|admin/password_change/|(account/)?keys/|messages/(read/)?|invitations/", PEOPLE),
+    # The walk names a key, a message and an invitation that belong to these users.
+    (r"(account/)?keys/<id>/.*|messages/<id>/.*", {ADMIN}),
+    (r"invitations/<id>/.*", {NEWCOMER}),
+    (r"admin/.*", {STAFF}),
+    (r"api:orders/.*", TRADERS | BOUND | {COMPLIANCE}, TRADERS | BOUND),
+    (r"api:quotes/.*", {MAKER, ALGORITHM_KEY}),
+    (r"api:trades/.*", FIRM | BOUND),
+    (r"orders/", TRADERS | {COMPLIANCE}),
+    (r"desk/.*/quote/", {MAKER}),
+    (r"desk/.*|orders/.*", TRADERS),
+    (r"trades/.*|api:firm/|firm/priorities/.*preview/", FIRM),
+    (r"firm/", PEOPLE),
+    (r"firm/profile/new/", {NEWCOMER, STAFF}),
+    (r"api:firm/profile/", FIRM, {NEWCOMER, STAFF}),
+    (r"firm/priorities/.*", FIRM, TRADERS | {ADMIN}),
+    (r"firm/(people|users|invitations|documents)/(<id>/)?", OVERSEERS, {ADMIN}),
+    (r"api:firm/changes/(<id>/)?", OVERSEERS, {ADMIN}),
+    (r"firm/changes/(<id>/)?", OVERSEERS),
+    (r"firm/.*/(kill|revoke-keys)/", TRADERS | {ADMIN}),
+    (r"firm/.*/issue-key/", TRADERS),
+    (r"firm/traders/<id>/declare-lapse/", {ADMIN, TRADER}),
+    (r"firm/.*/(set-terms|suspend|resume)/|firm/exemptions/(new|<id>/end)/", {ADMIN, MAKER}),
+    (r"api:firm/exemptions/", FIRM, {ADMIN, MAKER}),
+    (r"api:firm/[a-z-]+/(<id>/)?", FIRM, {ADMIN}),
+    (r"firm/[a-z-]+/(<id>/)?", FIRM),
+    (r"firm/.*/[a-z-]+/", {ADMIN}),
+]

@@ -1,0 +1,164 @@
+"""Walks every page, route and download with every role. tests/live has the sockets."""
+
+import re
+
+import pytest
+from django.contrib import admin
+from django.db import transaction
+from django.test import Client
+from django.urls import get_resolver
+
+from admission import services
+from admission.models import Membership, Trader, VbboExclusion
+from portal.core.keys import issue_key
+from portal.core.models import Message, User
+from tests.harness import admission as acts
+from tests.harness import exchange as cast
+from tests.harness.admission import act, in_days
+from tests.portal import routes as r
+from trading.models import Partition
+
+# Stands in everything that the walked firm has written.
+SECRET = "Zzsecret"
+NEWCOMER, MAKER = "new@neu.example", "maker@muster.example"
+EMAILS = {
+    r.NEWCOMER: NEWCOMER,
+    r.STAFF: cast.STAFF,
+    r.ADMIN: cast.MUSTER_ADMIN,
+    r.TRADER: cast.MUSTER,
+    r.MAKER: MAKER,
+    r.COMPLIANCE: cast.MUSTER_COMPLIANCE,
+    r.OUTSIDER: cast.BEISPIEL,
+}
+
+
+def patterns(entries=None, prefix=""):
+    for entry in get_resolver().url_patterns if entries is None else entries:
+        if hasattr(entry, "url_patterns"):
+            yield from patterns(entry.url_patterns, prefix + str(entry.pattern))
+        else:
+            yield re.sub(r"<(\w+:)?(id|object_id)>", "<id>", prefix + str(entry.pattern)), entry.callback
+
+
+def allowed(route, method):
+    short = route.removeprefix("api/v1/")
+    names = [short] if short == route else [f"api:{short}", short]
+    for pattern, reading, *writing in r.ACCESS:
+        if any(re.fullmatch(pattern, name) for name in names):
+            people = writing[0] if writing and method != "get" else reading
+            # Without an id, a route is about the caller's own firm.
+            return people | {r.OUTSIDER} if people & r.FIRM and "<id>" not in route else people
+    pytest.fail(f"tests/portal/routes.py does not know {route}")
+
+
+def methods(route, view):
+    if route.startswith("api/") and hasattr(view, "cls"):
+        return [name for name in ("get", "post", "put", "patch", "delete") if hasattr(view.cls, name)]
+    return ["get", "post"]
+
+
+@pytest.fixture
+def world(exchange, staff, priced):
+    """Musterbank has one record of each kind. Gives their ids by the word before `<id>`, and the bound keys."""
+    User.objects.create_user(NEWCOMER, name="New")
+    maker = User.objects.create_user(MAKER, name="Maker")
+    services.enter(Membership(user=maker, firm_id="MUSTER", roles=["market_maker"]), actor="test")
+    services.enter(Trader(code="MUSTER-2", user=maker, firm_id="MUSTER"), actor="test")
+    Membership.objects.filter(user__email=cast.BEISPIEL).update(roles=sorted(r.FIRM))
+    boss, ids = exchange[cast.MUSTER_ADMIN], {"traders": "MUSTER-1", "people": maker.pk, "users": maker.pk}
+
+    def add(kind, /, **fields):
+        ids[kind] = act(boss, kind, reason=SECRET, **fields)["id"]
+
+    add("changes", topic="other", text=SECRET)
+    add("dea-notifications", declaration=SECRET)
+    add("dea-clients", code="ACME", name=SECRET)
+    add("dea-registers")
+    add("algorithms", code="VWAP", name=SECRET, description=SECRET)
+    add("licences", kind="market_maker", instruments=["SAP"], equipped=True, competes_fairly=True)
+    staff.act("licence", ids["licences"], "admit")
+    add("extensions", licence=ids["licences"], instruments=["BMW"])
+    add("exemptions", licence=ids["licences"], ground="technical", until=in_days(1))
+    add("returns", licence=ids["licences"], whole=True)
+    add("notifications", provider="PROBE", segment="REGULATED", max_quantity=1, settlement_route=SECRET)
+    security = {"isin": "US5949181045", "name": SECRET, "issuer": SECRET, "markets": "X", "admitted_to": "eea"}
+    add("inclusions", segment="REGULATED", undertaking=True, **security)
+    keys = {
+        r.CLIENT_KEY: acts.issue_key(exchange[cast.MUSTER], f"dea-clients/{ids['dea-clients']}"),
+        r.ALGORITHM_KEY: acts.issue_key(exchange[MAKER], f"algorithms/{ids['algorithms']}"),
+    }
+    ids["trades"] = keys[r.CLIENT_KEY].order("buy", 1, route="vbbo", client_order_id=f"{SECRET}1")["trades"][0]["id"]
+    ids["orders"] = keys[r.CLIENT_KEY].order("buy", 1, "231.00", client_order_id=SECRET)["id"]
+    act(boss, f"algorithms/{ids['algorithms']}/kill")
+    staff.act("vbboexclusion", None, "exclude", firm="MUSTER", as_provider="on", reason=SECRET)
+    return keys, ids | {
+        "kill-switches": boss.results("firm/kill-switches/")[0]["id"],
+        "vbbo-exclusions": VbboExclusion.objects.get().pk,
+        "documents": acts.upload(boss, "other", acts.PDF + SECRET.encode(), f"{SECRET}.pdf").json()["id"],
+        "invitations": boss.post("firm/invitations/", {"email": NEWCOMER, "roles": ["trader"]}).json()["id"],
+        "keys": issue_key(user=User.objects.get(email=cast.MUSTER_ADMIN), name=SECRET, actor="test")[0].pk,
+        "messages": Message.objects.filter(user__email=cast.MUSTER_ADMIN).last().pk,
+        "notices": exchange.public.results("notices/")[0]["id"],
+    }
+
+
+def path_of(route, ids):
+    """None for a route that needs a token from a mail, or that only catches what others left."""
+    if re.search(r"\(\?P|<str:key>", route):
+        return None
+    if route.startswith("admin/"):
+        parts = route.split("/")
+        model = next((m for m in admin.site._registry if [m._meta.app_label, m._meta.model_name] == parts[1:3]), None)
+        record = model and model.objects.first()
+        route = route.replace("<id>", str(record.pk if record else 0)).replace("<slug:verb>", "kill")
+    route = re.sub(r"([a-z-]+)/<id>", lambda found: f"{found[1]}/{ids[found[1]]}", route)
+    return "/" + re.sub(r"<str:\w+>", "SAP", route.removeprefix("^"))
+
+
+def is_turned_away(response, route):
+    if response.status_code == 302 and not route.startswith(("sign-", "admin/login", "password-reset")):
+        return response["Location"].startswith(("/sign-in/", "/admin/login/"))
+    # The pages of a second factor refuse a user who has none.
+    return response.status_code in (401, 403, 404) and not route.startswith("my-account/")
+
+
+@pytest.mark.parametrize("role", sorted(r.ANYONE))
+def test_each_role_gets_what_is_its_own_and_nothing_else(exchange, world, role):
+    keys, ids = world
+    api = {r.VISITOR: exchange.public, r.FEED: exchange.feed, **keys}.get(role) or exchange[EMAILS[role]]
+    browser, faults, walked = Client(), [], 0
+    if role in EMAILS:
+        browser.force_login(User.objects.get(email=EMAILS[role]))
+    session, written = browser.cookies.get("sessionid"), list(Partition.objects.values_list("sequence"))
+    for route, view in patterns():
+        by_api = route.startswith(("api/", "^api/"))
+        if (path := path_of(route, ids)) is None or (role not in (*EMAILS, r.VISITOR) and not by_api):
+            continue
+        for method in methods(route, view):
+            if session:
+                browser.cookies["sessionid"] = session.value
+                session = browser.cookies["sessionid"].copy()
+            with transaction.atomic():
+                response = getattr(api if by_api else browser, method)(path)
+                content = b"".join(response.streaming_content) if response.streaming else response.content
+                engine_moved = list(Partition.objects.values_list("sequence")) != written
+                transaction.set_rollback(True)
+            if engine_moved:
+                exchange.start()
+                written = list(Partition.objects.values_list("sequence"))
+            walked += 1
+            welcome, status = role in allowed(route, method), response.status_code
+            # The admin turns even its superuser away from deleting, and from acts that a record does not have.
+            lenient = status == 405 or (welcome and route.startswith("admin/"))
+            if status >= 500 or (not lenient and welcome == is_turned_away(response, route)):
+                faults.append(f"{method} {path}: {status}")
+            if (
+                role == r.OUTSIDER
+                and "<id>" in route
+                and not (welcome or route.startswith("admin/") or status in (404, 405))
+            ):
+                faults.append(f"{method} {path}: {status} gives away that it exists")
+            if SECRET.encode() in content and role in (r.VISITOR, r.FEED, r.NEWCOMER, r.OUTSIDER):
+                faults.append(f"{method} {path} shows the firm's data")
+    assert not faults, "\n".join(faults)
+    assert walked > 100
