@@ -7,7 +7,7 @@ demo: .venv/base.installed
 	@exec $(BIN)/parkett demo $(ARGS)
 
 test: .venv/dev.installed
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile $(ARGS)
 
 check: .venv/dev.installed
 	$(BIN)/ruff check .

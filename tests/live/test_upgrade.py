@@ -8,7 +8,8 @@ INSERT INTO admission_segment (code, name, model) VALUES ('REG', 'Regulated', 'e
 INSERT INTO admission_firm (code, name, lei, status, on_vbbo_halt)
     VALUES ('ONE', 'One', '', 'active', 'reject'), ('TWO', 'Two', '', 'suspended', 'reject');
 INSERT INTO admission_licence (firm_id, segment_id, status, changed_at, liquidity_provider, full_day, pool_quantity,
-    price_improvement, no_promise_buys, no_promise_sells) VALUES ('ONE', 'REG', 'active', '2026-01-01', 1, 1, 70, 0, 0, 0);
+    price_improvement, no_promise_buys, no_promise_sells)
+    VALUES ('ONE', 'REG', 'active', '2026-01-01', 1, 1, 70, 0, 0, 0);
 """
 
 
