@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.trading.engine.venue import SECOND, START, Venue, px, trades, vbbo_venue
+from tests.trading.engine.venue import NO_SELF_MATCH, SECOND, START, Venue, px, trades, vbbo_venue
 
 COLLAR = "price_outside_collar: Equiduct § 4(6)"
 
@@ -96,3 +96,10 @@ def test_immediate_or_cancel_interrupts_and_does_not_stay_for_the_auction():
 def test_corridors_do_not_apply_to_the_vbbo():
     venue = vbbo_venue(starting_price=px("5"), dynamic_corridor_percent=px("1"), static_corridor_percent=px("1"))
     assert trades(venue.buy("bank1", 100, route="vbbo")) == ["vbbo 100 @ 10.01 bank1/LP"]
+
+
+def test_fill_or_kill_looks_past_a_self_match_outside_the_corridor():
+    venue = Venue(starting_price=px("10"), static_corridor_percent=px("2"))
+    venue.sell("a1", 10, "9.00", **NO_SELF_MATCH)
+    venue.sell("b1", 10, "10.00")
+    assert trades(venue.buy("a2", 10, "10.00", condition="fok", **NO_SELF_MATCH)) == ["book 10 @ 10.00 a2/b1"]

@@ -5,9 +5,9 @@ from datetime import timedelta
 import pytest
 
 from tests.trading.engine.venue import TODAY, Venue, px, trades
-from trading.engine.commands import SetListing, SetPhase, StartDay
+from trading.engine.commands import CutOff, EndAuction, SetListing, SetPhase, StartDay
 from trading.engine.listing import Listing
-from trading.engine.vocabulary import Phase
+from trading.engine.vocabulary import Phase, ReferenceAuction
 
 TOMORROW = TODAY + timedelta(1)
 
@@ -134,3 +134,25 @@ def test_an_instrument_without_a_schedule_stays_in_continuous_trading():
     venue.send(SetPhase(Phase.CLOSED, segment="funds", day=TODAY, step=5))
     venue.send(StartDay(TOMORROW))
     assert [market.phase for market in venue.engine.markets.values()] == ["continuous", "closed"]
+
+
+@pytest.mark.parametrize("phase", ["pre_trading", "opening", "auction", "continuous", "closing", "closed"])
+def test_moving_to_the_phase_in_force_changes_nothing(phase):
+    venue = Venue()
+    venue.to(phase)
+    assert venue.to(phase) == []
+
+
+def test_a_step_that_comes_again_does_not_undo_what_staff_have_done_since():
+    venue = Venue()
+    venue.to("auction", day=TODAY, step=3)
+    venue.send(EndAuction())
+    assert venue.to("auction", day=TODAY, step=3) == []
+
+
+def test_a_cut_off_does_not_outlast_its_day():
+    venue = Venue()
+    venue.to("pre_trading")
+    venue.send(CutOff(ReferenceAuction.OPENING))
+    venue.send(StartDay(TOMORROW))
+    assert venue.buy("a1", 10, condition="moo") == ["accepted a1"]

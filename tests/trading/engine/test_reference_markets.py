@@ -77,3 +77,26 @@ def test_the_overview_shows_the_health_of_each_feed():
     overview = views.overview(venue.market, venue.now)
     assert [(f.market, f.stale, f.in_use) for f in overview.feeds] == [("CEUX", False, True), ("XETR", True, False)]
     assert overview.vbbo_halted == "The data from the home market XETR is more than 10 s old."
+
+
+def test_a_substitute_stands_in_for_its_own_market_only():
+    venue = vbbo_venue(substitute_markets={"XETR": "XFRA", "CEUX": "TQEX"})
+    venue.reference("XFRA", [], [("10.00", 100)])
+    venue.reference("CEUX", status="halted")
+    assert quoted(venue)[1] == px("10.01")
+
+
+def test_a_quote_that_a_new_rate_makes_a_peg_trade_with_is_reported():
+    venue = vbbo_venue(reference_currencies={"XETR": "CHF"})
+    venue.buy("a1", 10, type="pegged")
+    assert venue.send(SetRates({"CHF": px("0.9")}))[1:] == [
+        "book 10 @ 10.50 a1/LP",
+        "quote LP 5000 @ 9.50 / 4990 @ 10.50",
+    ]
+
+
+def test_a_halt_says_whether_the_home_markets_data_or_its_rate_is_missing():
+    venue = vbbo_venue(reference_currencies={"XETR": "CHF"})
+    assert quoted(venue) == "There is no exchange rate for the prices of the home market XETR."
+    venue.relist(home_market="XPAR")
+    assert quoted(venue) == "There is no data from the home market XPAR."
