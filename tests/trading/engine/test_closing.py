@@ -3,7 +3,7 @@
 import pytest
 
 from tests.trading.engine.venue import Venue, trades
-from trading.engine.commands import CutOff
+from trading.engine.commands import CutOff, Interrupt, Resume
 from trading.engine.vocabulary import ReferenceAuction
 
 
@@ -102,3 +102,17 @@ def test_the_day_ends_after_post_trading_and_lasting_orders_get_their_limits_bac
     after.buy("a1", 10, "10.00")
     after.buy("a2", 10, "10.50", validity="gtc")
     assert after.to("closed") == ["expired a1", "phase closed", "repriced a2 limit @ 10.50"]
+
+
+def test_trading_goes_on_after_the_close_only_as_a_new_day_with_no_home_price(after):
+    after.buy("a1", 10, "9.00")
+    assert after.to("continuous") == ["expired a1", "phase closed", "phase continuous"]
+    after.buy("a2", 10)
+    after.to("closing")
+    assert after.to("post_trading") == ["expired a2", "phase closed"]
+
+
+def test_post_trading_catches_up_after_an_interruption(after):
+    after.send(Interrupt())
+    assert trades(after.buy("a1", 10) + after.sell("b1", 4)) == []
+    assert after.send(Resume()) == ["phase post_trading", "post_trading 4 @ 10.00 a1/b1"]

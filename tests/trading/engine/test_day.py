@@ -5,7 +5,7 @@ from datetime import timedelta
 import pytest
 
 from tests.trading.engine.venue import TODAY, Venue, px, trades
-from trading.engine.commands import CutOff, EndAuction, SetListing, SetPhase, StartDay
+from trading.engine.commands import CallAuction, CutOff, EndAuction, SetListing, SetPhase, StartDay
 from trading.engine.listing import Listing
 from trading.engine.vocabulary import Phase, ReferenceAuction
 
@@ -156,3 +156,17 @@ def test_a_cut_off_does_not_outlast_its_day():
     venue.send(CutOff(ReferenceAuction.OPENING))
     venue.send(StartDay(TOMORROW))
     assert venue.buy("a1", 10, condition="moo") == ["accepted a1"]
+
+
+def test_a_scheduled_auction_takes_over_one_that_is_under_way():
+    venue = Venue()
+    venue.send(CallAuction(60))
+    assert venue.to("auction") + venue.wait(60) == ["phase auction"]
+
+
+def test_a_new_starting_price_is_published_until_the_first_trade():
+    venue = Venue()
+    assert venue.relist(starting_price=px("10")) == ["last price @ 10.00"]
+    venue.buy("a1", 1, "9.00")
+    venue.sell("b1", 1)
+    assert venue.relist(starting_price=px("11")) == []

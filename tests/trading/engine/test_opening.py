@@ -142,6 +142,21 @@ def test_a_report_keeps_to_the_home_price_and_the_providers_own_offsets(locked, 
     assert report(locked, firm, price, **quantities) == ["report_not_allowed: Equiduct § 19(5)"]
 
 
+def test_a_report_lapses_when_the_providers_offsets_change(locked):
+    report(locked, "LP", "10.00", sold=0)
+    locked.send(c.SetProviderAvailability("LP", False))
+    locked.send(c.SetProviderAvailability("LP", True))
+    assert trades(locked.to("continuous")) == ["opening 10 @ 10.00 a1/LP"]
+
+
+def test_a_stop_that_the_opening_triggers_ends_with_a_day_that_ends_there():
+    venue = before_opening()
+    venue.buy("a1", 10, "9.00", stop_price="10.00")
+    venue.to("opening")
+    venue.reference_trade("10.00", auction="opening")
+    assert venue.to("closed") == ["triggered a1", "expired a1", "phase closed"]
+
+
 def test_a_provider_may_limit_the_value_of_its_offsets():
     venue = before_opening("LPA", offset_max_value=px("1000"))
     venue.licence("LPB", liquidity_provider=True, full_day=True)

@@ -110,3 +110,8 @@ def test_after_a_split_auctions_and_corridors_start_from_the_adjusted_price():
     assert venue.send(c.CorporateAction("ABC", "split", new_shares=3)) == ["last price @ 3.333333"]
     venue.sell("a1", 10, "3.40")
     assert trades(venue.buy("b1", 10)) == ["book 10 @ 3.40 b1/a1"]
+
+
+def test_an_instrument_that_is_not_traded_stays_closed(venue):
+    venue.relist(tradable=False)
+    assert staff(venue, c.Suspend) + venue.to("continuous") == []

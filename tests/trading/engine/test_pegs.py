@@ -129,3 +129,12 @@ def test_an_at_best_order_from_outside_trading_hours_is_a_market_order_in_the_op
     venue.to("opening")
     venue.reference_trade("12.00", auction="opening")
     assert only("opening", venue.to("continuous")) == ["opening 100 @ 12.00 a1/b1"]
+
+
+def test_a_shorter_maximum_age_takes_effect_for_the_pegs_that_rest():
+    venue = vbbo_venue(None, reference_max_age_seconds=60)
+    peg(venue, "buy", "a1")
+    venue.wait(5)
+    venue.reference("XETR", [("9.98", 300)])
+    venue.relist(reference_max_age_seconds=10)
+    assert venue.wait(6) == ["repriced a1 pegged @ 9.98"]

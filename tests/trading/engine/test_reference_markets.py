@@ -100,3 +100,9 @@ def test_a_halt_says_whether_the_home_markets_data_or_its_rate_is_missing():
     assert quoted(venue) == "There is no exchange rate for the prices of the home market XETR."
     venue.relist(home_market="XPAR")
     assert quoted(venue) == "There is no data from the home market XPAR."
+
+
+def test_a_level_that_conversion_takes_to_nothing_is_left_out():
+    venue = vbbo_venue(None, currency="GBP", reference_currencies={"XETR": "GBX"})
+    venue.reference("XETR", [("100", 5), ("0.00005", 5)])
+    assert venue.market.references.books["XETR"].bids == ((px("1"), 5),)
