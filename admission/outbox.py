@@ -104,7 +104,9 @@ def _exclusions(firm: Firm) -> list[dict[str, Any]]:
     for exemption in firm.exemptions.filter(
         status__in=Exemption.IN_FORCE, licence__kind=Licence.Kind.LIQUIDITY_PROVIDER
     ):
-        named = list(exemption.instruments.values_list("symbol", flat=True))
+        # An instrument that the licence leaves out may be under another one.
+        partial = exemption.licence.covered() if exemption.licence.excepted.exists() else Instrument.objects.none()
+        named = [each.pk for each in exemption.instruments.all() or partial]
         exclusions.append({"as_provider": True, **({"instruments": named} if named else _scope(exemption.licence))})
     return exclusions
 

@@ -7,8 +7,21 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from admission import bars, workflows
-from admission.models import DeaNotification, Document, Firm, KillSwitch, Licence, Trader, VbboNotification
+from admission.models import (
+    Algorithm,
+    DeaNotification,
+    Document,
+    Exemption,
+    Firm,
+    Instrument,
+    KillSwitch,
+    Licence,
+    Trader,
+    VbboExclusion,
+    VbboNotification,
+)
 from admission.workflows import FIRM, LICENCE, NOTIFICATION, TRADER, applications
+from admission.workflows.fields import covered_by, symbols
 from admission.workflows.firms import RESTRICTIONS
 from portal.core import facts
 from portal.core.models import AuditEntry
@@ -30,50 +43,49 @@ class NextStep(NamedTuple):
 
 
 def rights(firm: Firm) -> list[Right]:
-    stop = next((bar for bar in bars.all_of(firm) if bar.scope == "firm"), None)
-    blocked = f"{stop.detail} ({stop.rule})" if stop else ""
-    if not blocked and not firm.traders.filter(status=Trader.Status.ACTIVE).exists():
-        blocked = _("Your firm has no admitted trader.")
-    kinds = set(firm.licences.filter(status=Licence.Status.ACTIVE).values_list("kind", flat=True))
-    providers = firm.notifications.filter(status=VbboNotification.Status.ACTIVE).values("provider").distinct().count()
-    exclusions = firm.vbbo_exclusions.filter(status="engaged")
-    restricted = "; ".join(
-        f"{label}: {text}" for label, text in facts.listed(firm, filter(firm.__dict__.get, RESTRICTIONS))
-    )
-    approved = firm.algorithms.filter(status="active").count()
+    found = list(_rights_when_admitted(firm))
+    if stop := next((bar for bar in bars.all_of(firm) if bar.scope == "firm"), None):
+        hindrance = f"{stop.detail} ({stop.rule})"
+    elif not firm.traders.filter(status=Trader.Status.ACTIVE).exists():
+        hindrance = _("Your firm has no admitted trader.")
+    else:
+        return found
+    return [right._replace(allowed=False, note=hindrance if right is found[0] else "") for right in found]
+
+
+def _rights_when_admitted(firm: Firm) -> Iterator[Right]:
+    limits = [f"{label}: {text}." for label, text in facts.listed(firm, (n for n in RESTRICTIONS if getattr(firm, n)))]
+    limits += [bar.detail for bar in bars.all_of(firm) if bar.code == "kill_switch"]
+    yield Right("book", _("Trade in the order book"), True, " ".join(limits))
+
+    exclusions = firm.vbbo_exclusions.filter(status=VbboExclusion.Status.ENGAGED)
     excluded = _("The exchange has excluded your firm, wholly or in part (Equiduct § 27).")
+    providers = firm.notifications.filter(status=VbboNotification.Status.ACTIVE).values("provider").distinct().count()
+    note = _("Providers with a notification: %(count)d") % {"count": providers}
+    note = note if providers else _("Only against the pool, until a provider signs a notification.")
+    may_send = not exclusions.filter(as_firm=True).exists()
+    yield Right("vbbo", _("Send orders to the VBBO"), may_send, note if may_send else excluded)
 
-    def right(code: str, label: str, allowed: bool, note: str) -> Right:
-        return Right(
-            code, label, allowed and not blocked, blocked if blocked and code == "book" else "" if blocked else note
-        )
+    licences, real = firm.licences.filter(status=Licence.Status.ACTIVE), symbols(Instrument.objects.public())
+    quoted, provided = (covered_by(licences.filter(kind=kind)) & real for kind in Licence.Kind)
+    yield Right("quote", _("Quote as a market maker"), bool(quoted), _in_instruments(quoted))
+    for exemption in firm.exemptions.filter(
+        status__in=Exemption.IN_FORCE, licence__kind=Licence.Kind.LIQUIDITY_PROVIDER
+    ):
+        provided -= symbols(exemption.instruments.all()) or symbols(exemption.licence.covered())
+    may_fill, provided = not exclusions.filter(as_provider=True).exists(), provided & quoted
+    note = _in_instruments(provided) if may_fill else excluded
+    yield Right("provide", _("Fill orders as a liquidity provider"), may_fill and bool(provided), note)
 
-    notified = _("Providers with a notification: %(count)d") % {"count": providers}
-    vbbo_note = notified if providers else _("Only against the pool, until a provider signs a notification.")
-    may_send, may_fill = (not exclusions.filter(**{side: True}).exists() for side in ("as_firm", "as_provider"))
-    return [
-        right("book", _("Trade in the order book"), True, restricted),
-        right("vbbo", _("Send orders to the VBBO"), may_send, vbbo_note if may_send else excluded),
-        right("quote", _("Quote as a market maker"), Licence.Kind.MARKET_MAKER in kinds, ""),
-        right(
-            "provide",
-            _("Fill orders as a liquidity provider"),
-            len(kinds) == 2 and may_fill,
-            "" if may_fill else excluded,
-        ),
-        right(
-            "dea",
-            _("Give clients direct electronic access"),
-            firm.dea_notifications.filter(status__in=DeaNotification.IN_FORCE).exists(),
-            "",
-        ),
-        right(
-            "algorithms",
-            _("Trade by algorithm"),
-            bool(approved) and not firm.no_algorithms,
-            _("Approved algorithms: %(count)d") % {"count": approved} if approved else "",
-        ),
-    ]
+    notified = firm.dea_notifications.filter(status__in=DeaNotification.IN_FORCE).exists()
+    yield Right("dea", _("Give clients direct electronic access"), notified, "")
+    approved = firm.algorithms.filter(status=Algorithm.Status.ACTIVE).count()
+    note = _("Approved algorithms: %(count)d") % {"count": approved} if approved else ""
+    yield Right("algorithms", _("Trade by algorithm"), bool(approved) and not firm.no_algorithms, note)
+
+
+def _in_instruments(names: set[str]) -> str:
+    return _("Instruments: %(count)d") % {"count": len(names)} if names else ""
 
 
 def next_steps(firm: Firm) -> list[NextStep]:

@@ -1,13 +1,15 @@
 from typing import Any
 
+from django.contrib import messages
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
 from django.utils.translation import gettext as _
 
 from admission import services
 from admission.workflows import FIRM
 from admission.workflows.base import Workflow
-from portal.core import facts
+from portal.core import database, facts
 from portal.core.admin.base import AuditedAdmin, actor
 from portal.core.lifecycle import Who
 
@@ -20,6 +22,19 @@ class AdmissionAdmin(AuditedAdmin):
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
         return [*super().get_readonly_fields(request, obj), *(self.fixed_fields if obj is not None else [])]
+
+    def changeform_view(
+        self, request: HttpRequest, object_id: str | None = None, form_url: str = "", extra_context: Any = None
+    ) -> Any:
+        if request.method != "POST":
+            return super().changeform_view(request, object_id, form_url, extra_context)
+        with database.one_at_a_time():
+            record = self._record(request, object_id) if object_id and "revision" in request.POST else None
+            if record is not None and str(getattr(record, "revision", "")) != request.POST["revision"]:
+                detail = _("%(record)s has changed since you opened it, so nothing was saved.")
+                messages.error(request, detail % {"record": record})
+                return redirect(request.get_full_path())
+            return super().changeform_view(request, object_id, form_url, extra_context)
 
     def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
         """Left to `save_related`, because the engine must hear of a record together with its rows."""

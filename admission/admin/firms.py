@@ -35,7 +35,9 @@ class FirmAdmin(WorkflowAdmin):
             )
             for trader in record.traders.filter(status=Trader.Status.APPLIED)
         ]
-        return super().facts(request, record) + named
+        twins = Firm.objects.filter(lei=record.lei).exclude(pk=record.pk).exclude(lei="").exclude(status="draft")
+        warnings = [(str(_("Has the same LEI as")), f"{twin} ({twin.get_status_display()})") for twin in twins]
+        return warnings + super().facts(request, record) + named
 
     def links(self, request: HttpRequest, record: Any) -> list[tuple[str, str]]:
         if record.status not in Firm.ADMITTED or not admin.site.get_model_admin(VbboExclusion).has_add_permission(

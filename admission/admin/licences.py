@@ -8,9 +8,8 @@ from django.utils.translation import gettext_lazy as _
 from admission import workflows
 from admission.admin.base import WorkflowAdmin
 from admission.models import Exemption, Extension, Firm, Licence, Return, VbboExclusion, VbboNotification
-from admission.workflows.licence_forms import PROVIDER, beyond_market_making
+from admission.workflows import licence_forms, notifications
 from admission.workflows.licences import PROVIDER_TERMS
-from admission.workflows.notifications import provider_licences
 
 
 class GrantForm(forms.ModelForm):  # type: ignore[type-arg]
@@ -26,13 +25,13 @@ class GrantForm(forms.ModelForm):  # type: ignore[type-arg]
 class LicenceForm(GrantForm):
     def clean(self) -> dict[str, Any]:
         values = super().clean()
-        segment, named = values.get("segment"), {each.pk for each in values.get("instruments", [])}
-        if (
-            values.get("kind") == PROVIDER
-            and "firm" in values
-            and (beyond := beyond_market_making(values["firm"].pk, segment and segment.pk, named))
+        firm = values["firm"].pk if "firm" in values else self.instance.firm_id
+        kind, itself = values.get("kind", self.instance.kind), self.instance if self.instance.pk else None
+        rescoped = firm and not self.errors and {"segment", "instruments"} & set(self.changed_data)
+        if rescoped and (
+            fault := licence_forms.scope_fault(firm, kind, values["segment"], values["instruments"], itself)
         ):
-            self.add_error("kind", _("First admit the firm as a market maker for %(names)s.") % {"names": beyond})
+            self.add_error(*fault)
         return values
 
 
@@ -76,8 +75,10 @@ class NotificationForm(GrantForm):
         values["min_quantity"] = values.get("min_quantity") or 0
         if values["min_quantity"] > values.get("max_quantity", 10**10):
             self.add_error("min_quantity", _("Must not exceed the most per order."))
-        if "provider" in values and not provider_licences().filter(firm=values["provider"]).exists():
-            self.add_error("provider", _("This firm is not a liquidity provider (Equiduct § 24(1))."))
+        if not self.errors and (
+            fault := notifications.scope_fault(values["provider"], values["segment"], values["instruments"])
+        ):
+            self.add_error(*fault)
         return values
 
 

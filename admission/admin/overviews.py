@@ -6,10 +6,13 @@ from django.contrib.auth.decorators import permission_required
 from django.http import HttpRequest, HttpResponse
 from django.template.response import TemplateResponse
 from django.urls import path
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from admission import queue
 from admission.models import DeaNotification, Firm, Licence, Trader
+from admission.workflows import FIRM
+from portal.core.models import AuditEntry
 from portal.core.pages import tables as parts
 
 
@@ -21,8 +24,14 @@ class MemberTable(parts.Table):
     address = tables.Column(_("Address"))
     status = tables.Column(_("Status"))
     admitted_on = tables.Column(_("Admitted on"))
+    ended = tables.Column(_("Last ended"), empty_values=())
     functions = tables.Column(_("Functions"), empty_values=())
     traders = tables.Column(_("Traders"), empty_values=())
+
+    def render_ended(self, record: Firm) -> str:
+        endings = [f"firm.{verb}" for verb in ("withdraw", "revoke", "resign")]
+        entry = AuditEntry.objects.about(record).filter(action__in=endings).first()
+        return f"{FIRM.name_of(entry)}, {timezone.localdate(entry.time)}" if entry else ""
 
     def render_functions(self, record: Firm) -> str:
         kinds = set(record.licences.filter(status__in=Licence.HELD).values_list("kind", flat=True))

@@ -145,6 +145,10 @@ class Firm(Staged):
     def __str__(self) -> str:
         return self.name
 
+    def can_be_deserted(self) -> bool:
+        """Whether its one user may leave, because the exchange has no business with it."""
+        return self.status in (self.Status.DRAFT, *self.ENDED) and self.memberships.count() == 1
+
     @property
     def on_short_path(self) -> bool:
         return self.licensed and bool(self.admitted_elsewhere)

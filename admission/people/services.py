@@ -130,7 +130,7 @@ def remove_person(*, membership: Membership, actor: User, reason: str = "") -> N
     firm, user = membership.firm, membership.user
     _require_administrator(firm, actor)
     _refresh(membership)
-    _step_down(membership, actor)
+    _step_down(membership, actor, even_if_last=Firm.objects.get(pk=firm.pk).can_be_deserted())
     on_leaving(user, firm, actor=actor)
     for key in user.api_keys.filter(revoked_at=None):
         revoke_key(key=key, actor=actor, reason="Left the firm")
@@ -157,9 +157,9 @@ def _refresh(membership: Membership) -> None:
         raise NotAllowed(_("This person no longer belongs to the firm.")) from None
 
 
-def _step_down(membership: Membership, actor: User) -> None:
+def _step_down(membership: Membership, actor: User, *, even_if_last: bool = False) -> None:
     """An administrator's open invitations go with the role, or they could let themselves back in."""
-    if administrators(membership.firm) == [membership.user]:
+    if administrators(membership.firm) == [membership.user] and not even_if_last:
         raise NotAllowed(_("A firm needs an administrator. Give someone else that role first."))
     for invitation in Invitation.objects.open().filter(firm=membership.firm, invited_by=membership.user):
         _revoke(invitation, actor, "Its sender is no longer an administrator")

@@ -78,6 +78,9 @@ class DraftForm(ActForm):
         del self.fields["reason"]
         # Room for the spaces with which an LEI is often printed.
         self.fields["lei"] = forms.CharField(label=_("LEI"), max_length=30, required=False)
+        # A former member stays who it was in the register and in other firms' records. Staff can change these.
+        self.fields["name"].disabled = self.instance.admitted_on is not None
+        self.fields["lei"].disabled = self.instance.admitted_on is not None and bool(self.instance.lei)
 
     def clean(self) -> dict[str, Any]:
         return self.cleaned_data | {"reason": ""}

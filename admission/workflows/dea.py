@@ -33,6 +33,17 @@ class ClientForm(PermanentIdForm):
     class Meta:
         fields = ["code", "name", "lei"]
 
+    def clean(self) -> dict[str, Any]:
+        """One id for each client, or a new one would undo a block."""
+        firm = self.instance.firm
+        stopped = firm.kill_switches.filter(scope=KillSwitch.Scope.DEA_CLIENT, status=KillSwitch.Status.ENGAGED)
+        others = firm.dea_clients.filter(~Q(status=C.CLOSED) | Q(code__in=stopped.values("target")))
+        for name in ("lei", "name"):
+            if (value := self.cleaned_data.get(name)) and (twin := others.filter(**{f"{name}__iexact": value}).first()):
+                detail = _("This is your client %(code)s, whose id is permanent (Exchange Rules § 14a(3)).")
+                self.add_error(name, detail % {"code": twin.code})
+        return self.cleaned_data
+
 
 def _first_notification(notification: DeaNotification, who: Who) -> None:
     base.while_admitted(notification, who)
@@ -40,6 +51,11 @@ def _first_notification(notification: DeaNotification, who: Who) -> None:
         if earlier.status == N.BANNED:
             raise NotAllowed(gettext("Your firm is banned from giving access."), "Exchange Rules § 14a(4) no. 2")
         raise NotAllowed(gettext("Your firm has a notification in force."))
+
+
+def _is_latest(notification: DeaNotification, who: Who) -> None:
+    if notification.firm.dea_notifications.first() != notification:
+        raise NotAllowed(gettext("The firm has sent a later notification. Act on that one."))
 
 
 def _is_provider(record: Any, who: Who) -> None:
@@ -90,7 +106,14 @@ DEA_NOTIFICATION = Workflow(
             ["declaration"],
         ),
         "ban": Transition(
-            _("Ban"), _("Banned"), DeaNotification.IN_FORCE, N.BANNED, SUPERVISORS, _ALL_STOP, harsh=True
+            _("Ban"),
+            _("Banned"),
+            [*DeaNotification.IN_FORCE, N.ENDED],
+            N.BANNED,
+            SUPERVISORS,
+            _ALL_STOP,
+            guard=_is_latest,
+            harsh=True,
         ),
         "lift_ban": Transition(
             _("Lift the ban"), _("Ban lifted"), [N.BANNED], N.ACTIVE, SUPERVISORS, _("Its clients can trade again.")
@@ -121,7 +144,6 @@ DEA_CLIENT = Workflow(
             _("One of your traders can then issue the client's key."),
             ClientForm,
             guard=_is_provider,
-            quiet=True,
         ),
         **switches.bound_keys("dea_client", [C.ACTIVE, C.BLOCKED]),
         **switches.kill(KillSwitch.Scope.DEA_CLIENT, [C.ACTIVE]),
@@ -141,7 +163,7 @@ DEA_CLIENT = Workflow(
         "close": Transition(
             _("Close for good"),
             _("Closed"),
-            [C.ACTIVE, C.BLOCKED],
+            [C.ACTIVE],
             C.CLOSED,
             ADMIN,
             _("The client's open orders are deleted and its keys revoked. Its id cannot be used again."),

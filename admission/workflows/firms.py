@@ -6,6 +6,7 @@ from typing import Any
 
 from django import forms
 from django.db.models import Q
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -34,14 +35,23 @@ _STOPS = _("The firm's orders and quotes are deleted (Equiduct § 13(4)), and it
 _ENDS = _("The firm's orders are deleted, and its traders, licences and VBBO notifications end. This cannot be undone.")
 
 
-class DormancyForm(EndedLastDayForm):
-    def clean_until(self) -> date:
+class SanctionForm(LastDayForm):
+    """One sanction takes the place of another, and so must not end sooner."""
+
+    def clean_until(self) -> date | None:
+        until: date | None = self.cleaned_data["until"]
+        if self.instance.status != S.ACTIVE and (until or date.max) < (self.instance.until or date.max):
+            raise forms.ValidationError(_("The firm cannot trade for longer than that already."))
+        return until
+
+
+class DormancyForm(SanctionForm, EndedLastDayForm):
+    def clean_until(self) -> date | None:
         latest = clock.months_after(timezone.localdate(), 6)
         if self.cleaned_data["until"] > latest:
             detail = _("An admission rests for six months at most, so until %(day)s (Düsseldorf § 23(5)).")
             raise forms.ValidationError(detail % {"day": facts.words(latest)})
-        until: date = self.cleaned_data["until"]
-        return until
+        return super().clean_until()
 
 
 class SecurityForm(ActForm):
@@ -112,6 +122,18 @@ def _wind_up(step: Step) -> None:
     _review_inclusions(step)
 
 
+def _may_resume(firm: Firm, who: Who) -> None:
+    if firm.status == S.DORMANT and who.is_staff and StaffGroup.ADMISSION not in who.parties:
+        raise NotAllowed(gettext("Only admission staff end a dormancy."))
+
+
+def _links(firm: Firm, who: Who) -> list[base.Link]:
+    if who.user is None or Role.FIRM_ADMIN not in who.parties or not firm.can_be_deserted():
+        return []
+    label = _("Discard the draft and leave") if firm.status == S.DRAFT else _("Leave the firm")
+    return [(label, reverse("remove-person", args=[who.user.pk]))]
+
+
 def _hidden(firm: Firm) -> list[str]:
     unset = [name for name in RESTRICTIONS if not getattr(firm, name)]
     return unset + ["on_vbbo_halt"] * (firm.status not in Firm.ADMITTED)
@@ -127,6 +149,7 @@ FIRM = Workflow(
     ],
     open_to_all=["code", "name", "lei", "unmet_conditions", *RESTRICTIONS, "message_quota", "on_vbbo_halt"],
     hidden=_hidden,
+    links=_links,
     extras=lambda firm: switches.engaged(KillSwitch.Scope.FIRM, firm),
     opening="start",
     stakes=lambda firm: base.in_the_book(firm) if firm.status in Firm.ADMITTED else "",
@@ -234,7 +257,7 @@ FIRM = Workflow(
             _("What happens to your VBBO orders while there is no VBBO. It applies from the next order on."),
             ["on_vbbo_halt"],
         ),
-        **switches.kill(KillSwitch.Scope.FIRM, [S.ACTIVE]),
+        **switches.kill(KillSwitch.Scope.FIRM, Firm.ADMITTED),
         "order_dormancy": Transition(
             _("Order dormancy"),
             _("Dormant"),
@@ -250,11 +273,11 @@ FIRM = Workflow(
         "exclude": Transition(
             _("Exclude from the system"),
             _("Excluded from the system"),
-            [S.ACTIVE],
+            [S.ACTIVE, S.DORMANT],
             S.EXCLUDED,
             SUPERVISORS,
             _STOPS,
-            LastDayForm,
+            SanctionForm,
             harsh=True,
         ),
         "resume": Transition(
@@ -262,8 +285,9 @@ FIRM = Workflow(
             _("Trading again"),
             [S.DORMANT, S.EXCLUDED],
             S.ACTIVE,
-            STAFF,
+            SUPERVISORS,
             _("The dormancy or exclusion ends. Deleted orders do not come back."),
+            guard=_may_resume,
             effect=base.clear_last_day,
             due=base.passed("until"),
         ),

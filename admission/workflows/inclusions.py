@@ -87,6 +87,12 @@ def _list(step: Step) -> None:
     inclusion = step.record
     if found := _obstacle(inclusion.segment, inclusion.isin, inclusion.admitted_to):
         raise NotAllowed(*found)
+    unregulated = Instrument.objects.public().filter(isin=inclusion.isin).exclude(segment__kind=Segment.Kind.REGULATED)
+    if inclusion.segment.kind == Segment.Kind.REGULATED and (
+        other := unregulated.exclude(last_day__lt=step.values["first_day"]).first()
+    ):
+        detail = gettext("First announce the delisting of %(symbol)s, to end before this listing begins.")
+        raise NotAllowed(detail % {"symbol": other.pk}, "Exchange Rules § 24(1)")
     security = {
         name: getattr(inclusion, name) for name in ("segment", "isin", "name", "kind", "currency", "home_market")
     }
@@ -111,6 +117,11 @@ def _delist(step: Step) -> None:
 def _firm_is_active(inclusion: Inclusion, who: Who) -> None:
     if inclusion.firm.status != Firm.Status.ACTIVE:
         raise NotAllowed(gettext("The applicant is not admitted at present."), "Exchange Rules § 22(2)")
+
+
+def _firm_is_member(inclusion: Inclusion, who: Who) -> None:
+    if inclusion.firm.status not in Firm.ADMITTED:
+        raise NotAllowed(gettext("The applicant is no longer a member."), "Exchange Rules § 22(2)")
 
 
 _DUTIES = _("The member ensures orderly trading in it and keeps the exchange informed (Exchange Rules § 22(1)).")
@@ -164,7 +175,9 @@ INCLUSION: Workflow = Workflow(
             PARKETT,
             _("The member's admission rests or has ended (Exchange Rules § 22(2))."),
         ),
-        "keep": Transition(_("Keep it"), _("Kept"), [S.IN_REVIEW], S.ACTIVE, STAFF, _("It is traded as before.")),
+        "keep": Transition(
+            _("Keep it"), _("Kept"), [S.IN_REVIEW], S.ACTIVE, STAFF, _("It is traded as before."), guard=_firm_is_member
+        ),
         "hand_over": Transition(
             _("Hand it to another member"),
             _("Taken over by another member"),

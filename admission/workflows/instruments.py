@@ -75,6 +75,11 @@ def _announced(instrument: Instrument, who: Who) -> None:
         raise NotAllowed(gettext("No delisting has been announced."))
 
 
+def _wait_for_first_day(step: Step) -> None:
+    if step.record.first_day and step.record.first_day > timezone.localdate():
+        step.record.status = S.ANNOUNCED
+
+
 def _call_off(step: Step) -> None:
     step.record.last_day = None
 
@@ -114,6 +119,7 @@ INSTRUMENT = Published(
             S.LISTED,
             _OPERATORS,
             _("The instrument takes orders and quotes. Your reason is published."),
+            effect=_wait_for_first_day,
         ),
         "announce_delisting": Transition(
             _("Announce its delisting"),
@@ -132,7 +138,7 @@ INSTRUMENT = Published(
             _ON_THE_LIST,
             None,
             STAFF,
-            _("It stays listed (Exchange Rules § 19(3)). Your reason is published."),
+            _("It stays listed; without a member's inclusion, of the exchange's own motion. Your reason is published."),
             guard=_announced,
             effect=_call_off,
         ),

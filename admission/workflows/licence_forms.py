@@ -1,12 +1,13 @@
 """What a market maker or liquidity provider fills in."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from django import forms
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from admission.models import Exemption, Licence, Return
+from admission.models import Exemption, Instrument, Licence, Return, Segment
 from admission.workflows.fields import InstrumentsField, LastDayForm, ScopeForm, covered_by, some_of, symbols
 from portal.core.forms import ActForm
 
@@ -25,24 +26,32 @@ def beyond_market_making(firm: str, segment: str | None, named: set[str]) -> str
     return some_of(named - covered_by(licences)) or None
 
 
+def scope_fault(
+    firm: str, kind: str, segment: Segment | None, instruments: Iterable[Instrument], apart_from: Licence | None = None
+) -> tuple[str, str] | None:
+    """The field at fault, and why. No two licences of a kind overlap, or one would undo the exclusion from another."""
+    named = {instrument.pk for instrument in instruments}
+    others = Licence.objects.filter(firm=firm, kind=kind, status__in=[*Licence.OPEN, *Licence.HELD])
+    others = others.exclude(pk=apart_from.pk) if apart_from else others
+    twice = (named | (symbols(segment.instruments.all()) if segment else set())) & covered_by(others)
+    if twice or (segment and others.filter(segment=segment).exists()):
+        detail = _("The firm holds or has applied for %(names)s already. To add to a licence, extend it.")
+        return "instruments" if twice & named else "segment", detail % {"names": some_of(twice) or segment}
+    if kind == PROVIDER and (beyond := beyond_market_making(firm, segment.pk if segment else None, named)):
+        detail = _("A provider must be a market maker, and the firm is none for %(names)s (Exchange Rules § 37e(1)).")
+        return "instruments" if named else "segment", detail % {"names": beyond}
+    return None
+
+
 class _NewScopeForm(ScopeForm):
     def check_scope(self, kind: str, extended: Licence | None = None) -> None:
-        """No two licences of a kind overlap, so that the exclusion from one is not undone by another."""
-        if (chosen := self.chosen()) is None:
+        if self.chosen() is None:
             return
-        firm, segment = self.instance.firm_id, self.cleaned_data["segment"]
-        named = {instrument.pk for instrument in self.cleaned_data["instruments"]}
-        live = Licence.objects.filter(firm=firm, kind=kind, status__in=[*Licence.OPEN, *Licence.HELD])
-        others = live.exclude(pk=extended.pk) if extended else live
-        twice = chosen & covered_by(others) | (named & symbols(extended.covered()) if extended else set())
-        if twice or (segment and live.filter(segment=segment).exists()):
-            detail = _("Your firm holds or has applied for %(names)s already. To add to a licence, extend it.")
-            self.add_error("instruments" if twice & named else "segment", detail % {"names": some_of(twice) or segment})
-        elif kind == PROVIDER and (beyond := beyond_market_making(firm, segment and segment.pk, named)):
-            detail = _(
-                "A provider must be a market maker, and your firm is none for %(names)s (Exchange Rules § 37e(1))."
-            )
-            self.add_error("kind" if "kind" in self.fields else None, detail % {"names": beyond})
+        segment, named = self.cleaned_data["segment"], self.cleaned_data["instruments"]
+        if fault := scope_fault(self.instance.firm_id, kind, segment, named, extended):
+            self.add_error(*fault)
+        elif extended and (twice := {each.pk for each in named} & symbols(extended.covered())):
+            self.add_error("instruments", _("The licence covers %(names)s already.") % {"names": some_of(twice)})
 
 
 class ApplicationForm(_NewScopeForm):

@@ -1,6 +1,7 @@
 """Extending a licence, returning it, and relief from its duties (Exchange Rules §§ 37f(2), 37g, 37h, 37k)."""
 
 from dataclasses import replace
+from datetime import timedelta
 
 from django.db.models import Q
 from django.utils import timezone
@@ -19,6 +20,7 @@ from portal.core.models import Role
 
 E, R, X = Extension.Status, Return.Status, Exemption.Status
 NOTICE_MONTHS = 3
+UNCHECKED, AFTER_A_REFUSAL = timedelta(days=5), timedelta(days=30)
 _REVIEW = base.review(Licence.Status, retracted=E.LAPSED)
 _LAPSES = _("It has lost its purpose, or three months have passed (Exchange Rules § 37e(2)).")
 
@@ -181,8 +183,11 @@ RETURN = Workflow(
 
 
 def _binds_at_once(step: Step) -> None:
-    if step.record.ground != Exemption.Ground.HARDSHIP:
-        step.record.status = X.SENT
+    """Only for a few days, and not after a refusal, or it would be a return without notice."""
+    claim, now = step.record, timezone.now()
+    refused = claim.firm.exemptions.filter(status=X.REFUSED, status_since__gt=now - AFTER_A_REFUSAL).exists()
+    if claim.ground != Exemption.Ground.HARDSHIP and not refused and claim.until <= timezone.localdate() + UNCHECKED:
+        claim.status = X.SENT
 
 
 EXEMPTION = Workflow(
@@ -201,7 +206,7 @@ EXEMPTION = Workflow(
             [],
             X.APPLIED,
             (*ADMIN, Role.MARKET_MAKER),
-            _("A fault or an official order exempts you at once. On hardship, the exchange decides."),
+            _("A fault or an official order exempts you at once for up to five days. Else the exchange decides."),
             licence_forms.ExemptionForm,
             effect=_binds_at_once,
             needs_reason=True,

@@ -11,7 +11,7 @@ from admission import services
 from admission.models import Exemption, Extension, Licence, Return, Trader
 from admission.workflows import base, licence_forms
 from admission.workflows.base import ADMIN, PARKETT, STAFF, SUPERVISORS, Link, Workflow
-from admission.workflows.fields import LastDayForm, symbols
+from admission.workflows.fields import LastDayForm, covered_by, symbols
 from admission.workflows.licence_forms import MAKER, PROVIDER, held
 from admission.workflows.notifications import NOTIFICATION
 from portal.core import clock
@@ -71,14 +71,26 @@ def _wind_up(step: Step) -> None:
     """What rests on a licence ends with it."""
     from admission.workflows import licence_requests as requests  # They in turn act on licences.
 
-    licence, firm = step.record, step.record.firm
+    licence = step.record
     base.carry_over(step, requests.EXTENSION, "lapse", Extension.objects.filter(licence=licence))
     base.carry_over(step, requests.RETURN, "lapse", Return.objects.filter(licence=licence))
     base.carry_over(step, requests.EXEMPTION, "end", Exemption.objects.filter(licence=licence))
-    if not held(firm.pk, MAKER).exists():
-        base.carry_over(step, LICENCE, "lapse", firm.licences.filter(kind=PROVIDER))
-    if not held(firm.pk, PROVIDER).exists():
-        base.carry_over(step, NOTIFICATION, "lapse", firm.notifications_given.all())
+    _end_what_is_left_bare(step)
+
+
+def _end_what_is_left_bare(step: Step) -> None:
+    """A provider's licence needs market making under it, and a notification a provider's licence."""
+    firm = step.record.firm
+    for lifecycle, records, kind in (
+        (LICENCE, firm.licences.filter(kind=PROVIDER, status__in=[*Licence.OPEN, *Licence.HELD]), MAKER),
+        (NOTIFICATION, firm.notifications_given.filter(status__in=NOTIFICATION.transitions["lapse"].sources), PROVIDER),
+    ):
+        under = held(firm.pk, kind)
+        covered, segments = covered_by(under), set(under.exclude(segment=None).values_list("segment", flat=True))
+        bare = [
+            each.pk for each in records if each.segment_id not in segments and not symbols(each.covered()) & covered
+        ]
+        base.carry_over(step, lifecycle, "lapse", records.filter(pk__in=bare))
 
 
 def _is_provider(licence: Licence, who: Who) -> None:
@@ -242,6 +254,7 @@ LICENCE: Workflow = Workflow(
             None,
             PARKETT,
             _("An extension or a return has taken effect."),
+            then=_end_what_is_left_bare,
             quiet=True,
         ),
     },

@@ -1,5 +1,6 @@
 """VBBO notifications (Equiduct § 25)."""
 
+from collections.abc import Iterable
 from datetime import timedelta
 from typing import Any
 
@@ -9,10 +10,10 @@ from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from admission.models import Firm, Licence, VbboNotification
+from admission.models import Firm, Instrument, Licence, Segment, VbboNotification
 from admission.workflows import base
 from admission.workflows.base import ADMIN, PARKETT, STAFF, SUPERVISORS, Link, Workflow
-from admission.workflows.fields import ClientLimitsField, ScopeForm, covered_by, some_of
+from admission.workflows.fields import ClientLimitsField, ScopeForm, covered_by, some_of, symbols
 from portal.core import facts
 from portal.core.lifecycle import SYSTEM, NotAllowed, Step, Transition, Who
 from portal.core.models import Role
@@ -27,6 +28,19 @@ _OPERATORS = (*ADMIN, Role.MARKET_MAKER, *SUPERVISORS)
 def provider_licences() -> QuerySet[Licence]:
     held = Licence.objects.filter(kind=Licence.Kind.LIQUIDITY_PROVIDER, status__in=Licence.HELD)
     return held.filter(firm__status__in=Firm.ADMITTED)
+
+
+def scope_fault(provider: Firm | str, segment: Segment | None, named: Iterable[Instrument]) -> tuple[str, str] | None:
+    """The field that names what the provider cannot fill, and why."""
+    licences = provider_licences().filter(firm=provider)
+    making = Licence.objects.filter(firm=provider, kind=Licence.Kind.MARKET_MAKER, status__in=Licence.HELD)
+    covered = covered_by(licences) & covered_by(making)
+    if beyond := {each.pk for each in named} - covered:
+        detail = gettext("The provider is not admitted for %(names)s (Equiduct § 24(1)).")
+        return "instruments", detail % {"names": some_of(beyond)}
+    if segment and not symbols(segment.instruments.all()) & covered and not licences.filter(segment=segment).exists():
+        return "segment", gettext("The provider is admitted for nothing in it (Equiduct § 24(1)).")
+    return None
 
 
 class TermsForm(ScopeForm):
@@ -47,14 +61,12 @@ class TermsForm(ScopeForm):
         if values.get("min_quantity", 0) > values.get("max_quantity", 10**10):
             self.add_error("min_quantity", _("Must not exceed the most per order."))
         provider = values.get("provider") or self.instance.provider_id
-        if chosen is not None and provider:
-            licences = provider_licences().filter(firm=provider)
-            covered, segment = covered_by(licences), values["segment"]
-            if beyond := {each.pk for each in values["instruments"]} - covered:
-                detail = _("The provider is not admitted for %(names)s (Equiduct § 24(1)).")
-                self.add_error("instruments", detail % {"names": some_of(beyond)})
-            elif segment and not chosen & covered and not licences.filter(segment=segment).exists():
-                self.add_error("segment", _("The provider is admitted for nothing in it (Equiduct § 24(1))."))
+        if (
+            chosen is not None
+            and provider
+            and (fault := scope_fault(provider, values["segment"], values["instruments"]))
+        ):
+            self.add_error(*fault)
         return values
 
 
@@ -134,9 +146,16 @@ def _proceed(step: Step) -> None:
 
 
 def _keep_suspension(step: Step) -> None:
-    """New terms are no way around a suspension."""
-    if (old := step.record.replaces) and old.status == S.SUSPENDED:
-        step.record.status, step.record.suspended_by = S.SUSPENDED, old.suspended_by
+    """New terms are no way around a suspension, nor is a second notification around one by staff."""
+    record = step.record
+    same_firms = VbboNotification.objects.filter(provider=record.provider_id, firm=record.firm_id, status=S.SUSPENDED)
+    if old := same_firms.filter(Q(suspended_by="") | Q(pk=record.replaces_id)).order_by("suspended_by").first():
+        record.status, record.suspended_by = S.SUSPENDED, old.suspended_by
+
+
+def _may_end(record: VbboNotification, who: Who) -> None:
+    if who.firm and record.status == S.SUSPENDED and not record.suspended_by:
+        raise NotAllowed(gettext("The exchange has suspended it, so only the exchange can end it."))
 
 
 def _replace(step: Step) -> None:
@@ -195,7 +214,7 @@ NOTIFICATION: Workflow = Workflow(
     slug="notifications",
     owners=["provider", "firm"],
     shown=["provider", "firm", *TERMS, "signed_for_provider", "signed_for_firm", "replaces", "changed_at"],
-    columns=["provider", "firm", "segment", "max_quantity"],
+    columns=["provider", "firm", "segment", "instruments", "max_quantity"],
     advice=_("A notification commits a liquidity provider to fill a firm's orders at the VBBO. Both firms sign it."),
     opening="propose",
     links=_links,
@@ -303,6 +322,7 @@ NOTIFICATION: Workflow = Workflow(
             S.ENDED,
             (*ADMIN, *STAFF),
             _STOPS,
+            guard=_may_end,
             then=_drop_changes,
             harsh=True,
         ),

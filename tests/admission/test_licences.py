@@ -46,7 +46,7 @@ def test_a_licence_covers_the_named_instruments_until_it_is_extended(exchange, a
         ({"commission_business": True}, "conflicts"),
         ({"instruments": []}, "segment"),
         ({"instruments": ["NOPE"]}, "instruments"),
-        ({"kind": PROVIDER}, "kind"),
+        ({"kind": PROVIDER}, "instruments"),
     ],
 )
 def test_what_an_application_must_contain(admin, fields, faulty):
