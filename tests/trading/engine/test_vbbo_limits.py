@@ -106,3 +106,26 @@ def test_fair_usage_comes_before_a_halt_and_concerns_only_the_promise():
     assert venue.buy("bank2", 100, "9.00") == ["accepted bank2"]
     venue.reference("XETR", status="halted")
     assert venue.buy("bank3", 100, route="vbbo") == ["fair_usage: Equiduct § 33(2)"]
+
+
+@pytest.mark.parametrize(
+    ("code", "bids", "own_bid", "fields"),
+    [
+        ("not_fillable", [], None, {"price": "10.00", "condition": "fok"}),
+        ("vbbo_crossed", [("10.05", 1000)], None, {"price": "10.00"}),
+        ("better_order_in_book", [], "10.15", {}),
+    ],
+)
+def test_a_refusal_reads_the_same_whatever_an_iceberg_hides(code, bids, own_bid, fields):
+    def refusal(quantity):
+        venue = vbbo_venue()
+        venue.reference("CEUX", bids)
+        venue.reference("XETR", [("9.00", 5000)], [("10.01", 600)])
+        venue.sell("a1", quantity, "10.16" if own_bid else "10.00", peak_quantity=10)
+        if own_bid:
+            venue.buy("b1", 1, own_bid)
+        venue.buy("bank1", 900, route="vbbo", **fields)
+        return venue.events[0].refusal
+
+    assert refusal(200).code == code
+    assert refusal(200) == refusal(250)

@@ -47,6 +47,7 @@ def plan_again(market: Market, order: Order, most: int) -> VbboExecution | None:
 
 
 def _price(market: Market, book: ConsolidatedBook, order: Order, wanted: int) -> VbboExecution | Refusal:
+    """A refusal names no figure that hidden quantity went into, as it would show an iceberg for free."""
     terms, limit = order.terms, order.limit
     side, lot = terms.side, market.listing.lot
     shares = allocation.allocate(market, order.firm, terms, wanted, order.client)
@@ -64,20 +65,20 @@ def _price(market: Market, book: ConsolidatedBook, order: Order, wanted: int) ->
             detail = f"The limit of {format_price(limit)} does not reach the VBBO of {best}."
             return market.refuse(Code.LIMIT_NOT_REACHED, detail)
     if quantity < terms.least_quantity:
-        detail = f"Only {quantity} can trade at the VBBO, and the order asks for at least {terms.least_quantity}."
+        detail = f"The order asks for at least {terms.least_quantity}, and less can trade at the VBBO."
         return market.refuse(Code.NOT_FILLABLE, detail)
 
     slices = book.slices(side, quantity)
     price = vbbo(side, slices)
     other_way = book.slices(OPPOSITE[side], quantity)
     if other_way and (value(other_way) - value(slices)) * SIGN[side] > 0:
-        return market.refuse(Code.VBBO_CROSSED, f"For {quantity}, the average bid is above the average ask.")
+        return market.refuse(Code.VBBO_CROSSED, "For this order, the average bid is above the average ask.")
     if _is_set_by_our_book(market, book, side, price):
         return market.refuse(Code.VBBO_CROSSED, "An order in this book crosses the reference markets.")
 
     ahead = book.own_best_price(side)
     if ahead is not None and (ahead - price) * SIGN[side] > 0:
-        detail = f"A {side} order at {format_price(ahead)} is limited better than the VBBO of {format_price(price)}."
+        detail = f"A {side} order at {format_price(ahead)} is limited better than this order's VBBO."
         return market.refuse(Code.BETTER_ORDER_IN_BOOK, detail)
     sources = book.sources(side, slices)
     return VbboExecution(quantity, price, tuple(slices), tuple(allocation.cut(shares, quantity)), sources)
