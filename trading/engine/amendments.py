@@ -11,7 +11,20 @@ from trading.engine.refusals import Code, Refusal
 from trading.engine.terms import Terms
 from trading.engine.vocabulary import OrderType, Validity
 
-_FIXED = ("side", "condition", "route", "capacity", "peak_quantity", "peg_to", "peg_side", "peg_offset", "stop_trigger")
+_FIXED = (
+    "side",
+    "condition",
+    "route",
+    "capacity",
+    "peak_quantity",
+    "peg_to",
+    "peg_side",
+    "peg_offset",
+    "stop_trigger",
+    "min_quantity",
+    "provider",
+    "prevent_self_match",
+)
 
 
 def amend(market: Market, command: AmendOrder) -> None:

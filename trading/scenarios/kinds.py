@@ -103,12 +103,12 @@ _ORDER_TERMS: dict[str, v.Reader[Any]] = {
     "peg_offset": v.signed_amount,
     "stop_price": v.price,
     "stop_trigger": v.one_of(StopTrigger),
-    **_SENDER,
-}
-_NEW_ORDER_TERMS: dict[str, v.Reader[Any]] = {
     "min_quantity": v.quantity,
     "provider": v.name,
     "prevent_self_match": v.flag,
+    **_SENDER,
+}
+_NEW_ORDER_TERMS: dict[str, v.Reader[Any]] = {
     "market_making": v.flag,
     "client_firm": v.name,
     "client_code": _short_code,
@@ -179,7 +179,12 @@ KINDS: dict[str, Kind] = {
         _ORDER_KEY | _ORDER_SIZE,
         _ORDER_TERMS | _NEW_ORDER_TERMS,
     ),
-    "amend": Kind("{firm} amends {client_order_id}", Stage.amend, _ORDER_KEY, _ORDER_SIZE | _ORDER_TERMS),
+    "amend": Kind(
+        "{firm} amends {client_order_id}",
+        Stage.amend,
+        _ORDER_KEY,
+        _ORDER_SIZE | _ORDER_TERMS | {"quantity": v.quantity_or_zero},
+    ),
     "cancel": Kind("{firm} cancels {client_order_id}", Stage.cancel, _ORDER_KEY, _SENDER),
     "cancel_all": Kind(
         "{firm} cancels its orders in {instrument}",

@@ -13,7 +13,7 @@ from msgspec.structs import replace
 from trading.engine import commands as c
 from trading.engine.entitlements import Licence, Member, Notification
 from trading.engine.listing import Listing
-from trading.engine.prices import flat_ladder, rts11_ladder
+from trading.engine.prices import MAX_QUANTITY, flat_ladder, rts11_ladder
 from trading.engine.terms import Terms
 from trading.engine.vocabulary import Phase, Side
 from trading.scenarios.faults import Malformed
@@ -98,10 +98,8 @@ class Stage:
     def vbbo_notification(self, symbol: str, values: Values) -> Commands:
         key = (symbol, values["provider"], values["firm"])
         earlier = self._notifications.get(key)
-        if earlier is not None:
-            values = {"max_quantity": earlier.max_quantity} | values
-        elif "max_quantity" not in values:
-            raise Malformed("Is required.", "max_quantity")
+        # Equiduct § 25(1): a provider that does not quote all day need set only a minimum.
+        values = {"max_quantity": earlier.max_quantity if earlier else MAX_QUANTITY} | values
         notification = self._notifications[key] = Notification(**self._grant(symbol, earlier), **values)
         if notification.min_quantity > notification.max_quantity:
             raise Malformed("Must not exceed max_quantity.", "min_quantity")
@@ -117,7 +115,8 @@ class Stage:
 
     def order(self, symbol: str, values: Values) -> Commands:
         terms = Terms(**_order_fields(values))
-        for field, message in terms.contradictions().items():
+        # Whether a validity goes with a condition is a question for the rulebook (Equiduct § 4(3)).
+        for field, message in _without(terms.contradictions(), "condition").items():
             raise Malformed(message, field)
         return [c.EnterOrder(symbol, values["firm"], values["client_order_id"], terms, **_sender(values))]
 

@@ -88,7 +88,6 @@ def test_a_price_is_an_exact_decimal_within_bounds(tmp_path, literal, message):
         (XYZ | {"reference_markets": "XETR"}, "reference_markets: Must be a list."),
         (BOOK | {"bids": [["9", 1], ["8", 0]]}, f"bids[1].quantity: {WHOLE}"),
         (BOOK | {"asks": [["9", 1]] * 201}, "asks: May have at most 200 entries."),
-        (NOTIFICATION, "max_quantity: Is required."),
         (NOTIFICATION | {"max_quantity": 5, "min_quantity": 6}, "min_quantity: Must not exceed max_quantity."),
         ({"do": "price_improvement", "firm": "A", "amount": -1}, "amount: Must not be negative."),
         ({"do": "price_improvement", "firm": "A", "amount": 0}, "firm: No earlier market_maker step names A in ABC."),

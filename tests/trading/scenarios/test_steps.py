@@ -183,3 +183,34 @@ def test_draws_are_the_same_in_every_run(tmp_path):
     first, second = play(tmp_path, *steps), play(tmp_path, *steps)
     assert first == second
     assert {event["seller"] for event in first.events if event["event"] == "trade"} == {"P", "Q"}
+
+
+def test_a_validity_together_with_a_condition_is_refused(passes):
+    refused = {"rejected": "terms_not_allowed", "bids": []}
+    passes(ABC, order("a1", "buy", 10, "10.00", validity="gtc", condition="ioc", expect=refused))
+
+
+def test_a_notification_may_set_only_a_minimum(passes):
+    passes(
+        HOME,
+        XETR,
+        *provider("LP"),
+        notification("LP", min_quantity=100),
+        vbbo_buy("bank1", 99, expect={"rejected": "no_provider"}),
+        vbbo_buy("bank2", 500, ["10.01", 500, "bank2", "LP"]),
+    )
+
+
+@pytest.mark.parametrize(
+    ("change", "code"),
+    [
+        ({"min_quantity": 5}, "amendment_not_allowed"),
+        ({"provider": "LP"}, "amendment_not_allowed"),
+        ({"prevent_self_match": True}, "amendment_not_allowed"),
+        ({"prevent_self_match": False}, False),
+        ({"quantity": 0}, "quantity_below_filled"),
+    ],
+)
+def test_the_engine_answers_an_amendment_of_what_cannot_change(passes, change, code):
+    amend = {"do": "amend", "firm": "A", "client_order_id": "a1", "expect": {"rejected": code}}
+    passes(ABC, order("a1", "buy", 10, "10.00"), amend | change)

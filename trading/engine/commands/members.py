@@ -43,6 +43,10 @@ class Amendment(Struct, frozen=True, omit_defaults=True):
     stop_trigger: StopTrigger | None = None
     # This may change until the stop is triggered.
     stop_price: int | None = None
+    # These too may be repeated but not changed.
+    min_quantity: int | None = None
+    provider: str | None = None
+    prevent_self_match: bool | None = None
 
 
 class AmendOrder(BaseCommand, frozen=True, tag="amend"):

@@ -104,6 +104,8 @@ def _check_terms(market: Market, terms: Terms) -> Refusal | None:
 
 
 def _check_combination(market: Market, terms: Terms) -> Refusal | None:
+    if terms.validity is not None and terms.condition is not None:
+        return market.refuse(Code.TERMS_NOT_ALLOWED, "An order has a validity or a condition, not both.")
     is_stop = terms.stop_price is not None
     if is_stop and (terms.type not in _PLAIN_TYPES or terms.session is not None):
         detail = "A stop is a market or limit order for continuous trading."
