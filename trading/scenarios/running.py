@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Iterator
 
 from trading.engine import views
-from trading.engine.commands import SetListing
+from trading.engine.commands import SetListing, Tick
 from trading.engine.engine import Engine
-from trading.engine.events import PhaseChanged
+from trading.engine.events import Event, PhaseChanged
 from trading.engine.vocabulary import Phase
 from trading.scenarios.stage import START, microseconds, opening_commands
 from trading.scenarios.step import Outcome, Step
@@ -18,7 +18,8 @@ def run(steps: Iterable[Step]) -> Iterator[tuple[Step, Outcome]]:
     for command in opening_commands():
         engine.apply(command, microseconds(START))
     for step in steps:
-        events = [
+        events = list(_pass_time(engine, step.now))
+        events += [
             event
             for command in step.commands
             for event in engine.apply(command, step.now)
@@ -26,3 +27,9 @@ def run(steps: Iterable[Step]) -> Iterator[tuple[Step, Outcome]]:
             if not (isinstance(command, SetListing) and isinstance(event, PhaseChanged))
         ]
         yield step, Outcome(events, views.depth(engine.markets[step.instrument]) if step.instrument else _NO_BOOK)
+
+
+def _pass_time(engine: Engine, until: int) -> Iterator[Event]:
+    """Fires each timer at its own time, as a running venue does, however far the clock jumps."""
+    while (due := engine.next_timer()) is not None and due < until:
+        yield from engine.apply(Tick(), due)

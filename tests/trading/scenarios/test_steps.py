@@ -214,3 +214,25 @@ def test_a_notification_may_set_only_a_minimum(passes):
 def test_the_engine_answers_an_amendment_of_what_cannot_change(passes, change, code):
     amend = {"do": "amend", "firm": "A", "client_order_id": "a1", "expect": {"rejected": code}}
     passes(ABC, order("a1", "buy", 10, "10.00"), amend | change)
+
+
+def test_a_timer_sees_the_market_of_its_own_time_however_far_the_clock_jumps(passes):
+    passes(
+        HOME | {"reference_max_age_seconds": 30, "safe_order_retry_seconds": 5},
+        XETR,
+        *provider("LP"),
+        notification("LP", max_quantity=100),
+        vbbo_buy("bank1", 150, ["10.01", 100, "bank1", "LP"], validity="gfd"),
+        {"do": "clock", "at": "2026-03-02T11:00:00+01:00", "expect": {"trades": [["10.01", 50, "bank1", "LP"]]}},
+    )
+
+
+def test_a_peg_follows_the_markets_that_go_stale_within_one_jump_of_the_clock(passes):
+    passes(
+        HOME | {"reference_markets": ["CEUX"], "reference_max_age_seconds": 30},
+        XETR,
+        clock("2026-03-02T10:00:10+01:00"),
+        XETR | {"market": "CEUX", "bids": [["9.95", 500]]},
+        order("a1", "buy", 10, type="pegged", expect={"bids": [["9.99", 10]]}),
+        {"do": "clock", "at": "2026-03-02T11:00:00+01:00", "expect": {"bids": [["9.95", 10]]}},
+    )
