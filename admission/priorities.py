@@ -14,6 +14,11 @@ def may_change(who: Who) -> bool:
     return bool({Role.FIRM_ADMIN, Role.TRADER} & who.parties)
 
 
+def require_role(who: Who) -> None:
+    if not may_change(who):
+        raise WrongRole(_("Only a firm administrator or a trader can set priorities."))
+
+
 def stored(firm: str, instrument: Instrument | None) -> list[str] | None:
     priority = Priority.objects.filter(firm=firm, instrument=instrument).first()
     return list(priority.providers) if priority else None
@@ -34,8 +39,7 @@ def providers(firm: str, instrument: Instrument | None) -> list[Firm]:
 @database.one_at_a_time()
 def rank(who: Who, instrument: Instrument | None, codes: list[str]) -> None:
     """Stores a priority. An empty one is removed, so that the general one or the rulebook's order applies."""
-    if not may_change(who):
-        raise WrongRole(_("Only a firm administrator or a trader can set priorities."))
+    require_role(who)
     firm = Firm.objects.get(pk=who.firm)
     known = {each.code: each.name for each in providers(firm.code, instrument)}
     if unknown := [code for code in codes if code not in known]:

@@ -6,6 +6,7 @@ from django.template.defaultfilters import filesizeformat
 from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
+from django.views.decorators.http import require_safe
 
 from admission import documents
 from admission.access import as_member, firm_of
@@ -59,6 +60,7 @@ def listing(request: HttpRequest) -> HttpResponse:
     return parts.respond(request, table, "firm/documents.html", {"form": form if may_change else None})
 
 
+@require_safe
 def download(request: HttpRequest, id: int) -> HttpResponse:
     return documents.download(get_object_or_404(Document, firm=firm_to_read(request.user, Role.FIRM_ADMIN), id=id))
 

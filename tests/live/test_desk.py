@@ -82,5 +82,6 @@ def test_staff_find_a_firms_order_in_the_admin(still_demo, visitor):
 
 def test_the_api_documentation_renders(still_demo, visitor):
     page = visitor(still_demo, "/api/v1/docs/")
+    page.locator('[data-tag="orders"]').click()
     expect(page.locator('[data-path="/api/v1/orders/batch/"]')).to_be_visible()
     photograph(page, "api-docs")

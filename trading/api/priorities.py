@@ -82,6 +82,7 @@ class General(_View):
     @extend_schema(request=RankingSerializer)
     def put(self, request: Request, **_: str) -> Response:
         """Ranks them. It applies from the next order on."""
+        priorities.require_role(as_member(request.user))
         priorities.rank(
             as_member(request.user), self.instrument(), validated(RankingSerializer, request.data)["providers"]
         )
