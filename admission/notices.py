@@ -16,10 +16,8 @@ PARAMETERS = [
     "liquidity_band",
     "tick_ladder",
     "lot",
-    "min_quote_quantity",
-    "max_spread_percent",
     "home_market",
-    "fair_usage_max_value",
+    "home_currency",
 ]
 
 
@@ -37,8 +35,15 @@ def about(record: Instrument | Segment | TickLadder, headline: str, lines: Itera
         publish(f"{record}: {headline}", lines, rule=rule)
 
 
+def parameters_of(instrument: Instrument) -> list[tuple[str, str]]:
+    """The label and value of each parameter that applies to it."""
+    values = instrument.in_force.items()
+    return [(facts.label_of(Instrument, name), facts.words(value)) for name, value in values if value is not None]
+
+
 def of_listing(instrument: Instrument) -> None:
     lines = [f"{label}: {value}" for label, value in facts.listed(instrument, PARAMETERS)]
-    if markets := instrument.reference_mics():
+    lines += [f"{label}: {value}" for label, value in parameters_of(instrument)]
+    if markets := [*filter(None, [instrument.home_market]), *map(str, instrument.reference_markets.order_by("mic"))]:
         lines.append(_("Reference markets: %(markets)s") % {"markets": ", ".join(markets)})
     about(instrument, _("New listing"), lines, rule="Exchange Rules §§ 18, 21(5), 26(2)")

@@ -13,7 +13,17 @@ from django.conf import settings
 from django.db.models import QuerySet
 
 from admission import bars
-from admission.models import Decision, Exemption, Firm, Instrument, Licence, VbboExclusion, VbboNotification
+from admission.models import (
+    Decision,
+    ExchangeRate,
+    Exemption,
+    Firm,
+    Instrument,
+    Licence,
+    ProviderOutage,
+    VbboExclusion,
+    VbboNotification,
+)
 from admission.models.licences import Scoped
 from portal.core import clock, database
 from portal.core.amounts import plain
@@ -45,6 +55,7 @@ def publish_licence(licence: Licence, partitions: Iterable[int] | None = None) -
         "full_day": licence.full_day,
         "pool_quantity": licence.pool_quantity,
         "price_improvement": _amount(licence.price_improvement),
+        "offset_max_value": _amount(licence.offset_max_value),
         "no_promise_sides": [side for side, on in sides.items() if on],
     }
     _broadcast(Decision.Kind.LICENCE, content, partitions)
@@ -67,6 +78,20 @@ def publish_instruments(instruments: QuerySet[Instrument]) -> None:
     )
 
 
+def publish_rates(partitions: Iterable[int] | None = None) -> None:
+    if rates := {each.currency: plain(each.rate) for each in ExchangeRate.objects.all()}:
+        _broadcast(Decision.Kind.RATES, rates, partitions)
+
+
+def publish_availability(firm: str, available: bool, partitions: Iterable[int] | None = None) -> None:
+    content = {"do": "provider_availability", "firm": firm, "available": available}
+    _broadcast(Decision.Kind.OPERATION, content, partitions)
+
+
+def publish_calendar() -> None:
+    _broadcast(Decision.Kind.CALENDAR, {}, None)
+
+
 def publish_entitlements(partition: int) -> None:
     """Brings a partition that is added to a running venue up to date."""
     for firm in Firm.objects.exclude(status=Firm.Status.DRAFT):
@@ -75,6 +100,9 @@ def publish_entitlements(partition: int) -> None:
         publish_licence(licence, [partition])
     for notification in VbboNotification.objects.filter(status="active"):
         publish_notification(notification, [partition])
+    publish_rates([partition])
+    for outage in ProviderOutage.objects.all():
+        publish_availability(outage.firm_id, False, [partition])
 
 
 def republish(*, plan: Any = (), **_: Any) -> None:
@@ -124,7 +152,13 @@ def _grant(grant: Licence | VbboNotification) -> dict[str, Any]:
 
 
 def _listing(instrument: Instrument) -> dict[str, Any]:
+    markets = [market for market in instrument.reference_markets.all() if not market.resting]
+    currencies = {market.mic: market.currency for market in markets}
+    if instrument.home_currency:
+        currencies[instrument.home_market] = instrument.home_currency
     return {
+        **{name: plain(value) if isinstance(value, Decimal) else value for name, value in instrument.in_force.items()},
+        "currency": instrument.currency,
         "symbol": instrument.symbol,
         "model": instrument.segment.model,
         "segment": instrument.segment_id,
@@ -135,11 +169,11 @@ def _listing(instrument: Instrument) -> dict[str, Any]:
         "lot": instrument.lot,
         "starting_price": _amount(instrument.starting_price),
         "home_market": instrument.home_market or None,
-        "reference_markets": instrument.reference_mics(),
-        "reference_max_age_seconds": instrument.reference_max_age_seconds,
-        "min_quote_quantity": instrument.min_quote_quantity,
-        "max_spread_percent": _amount(instrument.max_spread_percent),
-        "fair_usage_max_value": _amount(instrument.fair_usage_max_value),
+        "reference_markets": sorted(market.mic for market in markets if not market.replaces),
+        "reference_currencies": {
+            mic: name for mic, name in currencies.items() if name not in ("", instrument.currency)
+        },
+        "substitute_markets": {market.replaces: market.mic for market in markets if market.replaces},
     }
 
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from django.utils import timezone
 from msgspec.structs import replace
 
+from admission.models import Instrument
 from marketdata.models import FeedActivity
 from trading.engine.commands import ReferenceCommand, SetReferenceBook
 from trading.engine.events import Rejected
@@ -20,22 +21,29 @@ _noted: dict[tuple[str, str], float] = {}
 
 def take(commands: Sequence[ReferenceCommand]) -> None:
     """Returns once all are durable. If one names an unknown instrument or market, none is sent."""
-    directory, markets = Directory(), dict[str, list[str]]()
+    directory, markets = Directory(), dict[str, dict[str, bool]]()
     addressed = []
     for command in commands:
         instrument = directory.get(command.instrument)
         if instrument.pk not in markets:
-            markets[instrument.pk] = instrument.reference_mics()
+            markets[instrument.pk] = _markets(instrument)
         if command.market not in markets[instrument.pk]:
             code, known = Code.UNKNOWN_REFERENCE_MARKET, ", ".join(markets[instrument.pk]) or "none yet"
             detail = f"{command.market} is not a reference market for {instrument.pk}, which has {known}."
             raise refused(Refusal(code, MODELS[instrument.segment.model].rules[code], detail))
-        addressed.append((instrument.partition, replace(command, instrument=instrument.pk)))
+        if markets[instrument.pk][command.market]:
+            addressed.append((instrument.partition, replace(command, instrument=instrument.pk)))
     _note({(book.instrument, book.market) for _, book in addressed if isinstance(book, SetReferenceBook)})
     for answer in gateway.submit(addressed):
         for event in gateway.events_of(answer)[:1]:
             if isinstance(event, Rejected):
                 raise refused(event.refusal)
+
+
+def _markets(instrument: Instrument) -> dict[str, bool]:
+    """Each market that may send data, substitutes included, and whether the engine wants it at this time of day."""
+    home = {instrument.home_market: True} if instrument.home_market else {}
+    return home | {market.mic: not market.resting for market in instrument.reference_markets.order_by("mic")} | home
 
 
 def _note(sources: set[tuple[str, str]]) -> None:

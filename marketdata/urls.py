@@ -1,10 +1,11 @@
 from django.urls import path
 
-from marketdata import notices, pages
+from marketdata import hours, notices, pages
 
 urlpatterns = [
     path("", pages.overview, name="overview"),
     path("instruments/<str:name>/", pages.instrument, name="instrument"),
+    path("hours/", hours.page, name="hours"),
     path("notices/", notices.notices, name="notices"),
     path("notices/<int:id>/", notices.notice, name="notice"),
 ]

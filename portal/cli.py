@@ -15,6 +15,7 @@ Usage: parkett COMMAND [--data-dir DIR] [options]
   worker, beat         Run the engine and the scheduler as processes of their own (needs REDIS_URL)
   replay FILE          Run a scenario through the engine, with no database
   import_instruments   Load instruments from a table file
+  import_rates FILE    Load exchange rates from a file of the European Central Bank
   feed FILE            Play recorded depth and trades into a running venue
   verify               Check the journal against the stored orders and trades
   reset_two_factor     Remove the second factor of a user who has lost it

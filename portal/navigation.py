@@ -36,6 +36,7 @@ def _links(request: HttpRequest) -> list[dict[str, Any]]:
         (_("Orders"), "orders", may_read(user, Role.TRADER)),
         (_("Trades"), "trades", membership_of(user) is not None),
         (_("Firm"), "firm-home", signed_in and (membership_of(user) is not None or not holds(user, Role.STAFF))),
+        (_("Hours"), "hours", True),
         (_("Notices"), "notices", True),
         (_("API keys"), "keys", signed_in),
         (_("Account"), "mfa_index", signed_in),

@@ -7,9 +7,11 @@ from celery import shared_task
 from django.conf import settings
 from django.utils import timezone
 
+from admission import reference_hours
 from portal.core.api.problems import Problem
 from trading.engine.commands import StartDay
 from trading.models import Partition
+from trading.operations.corporate_actions import CORPORATE_ACTION
 from trading.runtime import gateway, snapshots
 
 log = logging.getLogger(__name__)
@@ -23,6 +25,18 @@ def end_the_day() -> None:
     for answer in gateway.submit([(partition, StartDay(today)) for partition in behind]):
         if isinstance(answer, Problem):
             log.warning("The day has not been ended yet: %s", answer.detail)
+
+
+@shared_task
+def run_the_schedule() -> None:
+    """Has each partition take the steps of the calendar that are due, and does what follows the clock outside it.
+
+    A writer also takes those steps by itself, on time and before any order, so trading does not depend on this task.
+    """
+    reference_hours.switch()
+    if not gateway.takes_orders():
+        log.warning("A partition is not answering. It takes the steps of the schedule when it is back.")
+    CORPORATE_ACTION.catch_up()
 
 
 @shared_task

@@ -4,19 +4,31 @@ from django import forms
 from django.contrib import admin
 from django.core.exceptions import ValidationError
 from django.http import HttpRequest
+from django.urls import reverse
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from admission import workflows
+from admission import rates, workflows
 from admission.admin.base import AdmissionAdmin, WorkflowAdmin
-from admission.models import Inclusion, Instrument, Notice, ReferenceMarket, Segment, TickLadder
-from portal.core.admin.base import AuditedAdmin
+from admission.admin.parameters import (
+    PARAMETER_SETS,
+    AttentionFilter,
+    ParametersForm,
+    ReferenceMarketInline,
+    lacks_provider,
+    lacks_rate,
+    warnings,
+)
+from admission.models import ExchangeRate, Inclusion, Instrument, Notice, Segment, TickLadder
+from portal.core.admin.base import AuditedAdmin, actor
+from portal.core.admin.operations import OperationsAdmin
 from portal.core.amounts import AmountField, plain
 
 _MAX_STEPS = 100
 _KEPT_APART = _("Test trades and real ones stay apart, so an instrument cannot move into or out of testing.")
 
 
-class SegmentForm(forms.ModelForm):  # type: ignore[type-arg]
+class SegmentForm(ParametersForm):
     def clean_kind(self) -> str:
         kind: str = self.cleaned_data["kind"]
         if (
@@ -28,7 +40,7 @@ class SegmentForm(forms.ModelForm):  # type: ignore[type-arg]
         return kind
 
 
-class InstrumentForm(forms.ModelForm):  # type: ignore[type-arg]
+class InstrumentForm(ParametersForm):
     def clean_segment(self) -> Segment:
         segment: Segment = self.cleaned_data["segment"]
         if not self.instance._state.adding and self.instance.segment.is_test != segment.is_test:
@@ -43,6 +55,7 @@ class SegmentAdmin(AdmissionAdmin):
     search_fields = ["name", "code"]
     fixed_fields = ["code"]
     form = SegmentForm
+    fieldsets = [(None, {"fields": ["code", "name", "model", "kind"]}), *PARAMETER_SETS]
 
 
 class StepsField(forms.CharField):
@@ -84,17 +97,12 @@ class TickLadderAdmin(AdmissionAdmin):
     search_fields = ["name"]
 
 
-class ReferenceMarketInline(admin.TabularInline):  # type: ignore[type-arg]
-    model = ReferenceMarket
-    extra = 1
-
-
 @admin.register(Instrument)
 class InstrumentAdmin(AdmissionAdmin):
     lifecycle = workflows.INSTRUMENT
     form = InstrumentForm
-    list_display = ["symbol", "name", "isin", "currency", "segment", "home_market", "status"]
-    list_filter = ["status", "segment", "kind"]
+    list_display = ["symbol", "name", "isin", "currency", "segment", "home_market", "status", "attention"]
+    list_filter = ["status", "segment", "kind", AttentionFilter]
     search_fields = ["symbol", "name", "isin"]
     autocomplete_fields = ["tick_ladder"]
     inlines = [ReferenceMarketInline]
@@ -104,9 +112,38 @@ class InstrumentAdmin(AdmissionAdmin):
         (None, {"fields": ["symbol", "isin", "name", "kind", "currency", "segment", "primary"]}),
         (_("Listing"), {"fields": ["status", "first_day", "last_day"]}),
         (_("Book"), {"fields": ["liquidity_band", "tick_ladder", "lot", "starting_price"]}),
-        (_("Quotes"), {"fields": ["min_quote_quantity", "max_spread_percent"]}),
-        (_("VBBO"), {"fields": ["home_market", "reference_max_age_seconds", "fair_usage_max_value"]}),
+        (_("Home market"), {"fields": ["home_market", "home_currency"]}),
+        *PARAMETER_SETS,
     ]
+
+    def get_queryset(self, request: HttpRequest) -> Any:
+        return super().get_queryset(request).annotate(lacks_provider=lacks_provider(), lacks_rate=lacks_rate())
+
+    @admin.display(description=_("attention"))
+    def attention(self, instrument: Instrument) -> str:
+        return "; ".join(warnings(instrument))
+
+    def render_change_form(self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any) -> Any:
+        if (instrument := context["original"]) is not None:
+            context["warnings"] = warnings(instrument)
+            context["links"] = [
+                (_("On the market board"), reverse("admin:trading_board_changelist", query={"q": instrument.pk}))
+            ]
+        return super().render_change_form(request, context, *args, **kwargs)
+
+
+@admin.register(ExchangeRate)
+class ExchangeRateAdmin(OperationsAdmin):
+    list_display = ["currency", "rate", "day"]
+    search_fields = ["currency"]
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
+        return [] if obj is None else ["currency"]
+
+    def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
+        if change and form.changed_data == ["rate"]:
+            obj.day = timezone.localdate()
+        rates.store([obj], actor=actor(request))
 
 
 @admin.register(Inclusion)

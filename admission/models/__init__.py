@@ -6,6 +6,7 @@ from admission.models.instruments import Instrument, ReferenceMarket, Segment, T
 from admission.models.invitations import Invitation
 from admission.models.licences import Exemption, Extension, Licence, Return
 from admission.models.notices import Notice
+from admission.models.operations import ExchangeRate, ProviderOutage
 from admission.models.senders import (
     Algorithm,
     DeaClient,
@@ -29,6 +30,7 @@ __all__ = [
     "Document",
     "DocumentContent",
     "Evidence",
+    "ExchangeRate",
     "Exemption",
     "Extension",
     "Firm",
@@ -42,6 +44,7 @@ __all__ = [
     "Notice",
     "OrderFeature",
     "Priority",
+    "ProviderOutage",
     "ReferenceMarket",
     "Return",
     "Segment",

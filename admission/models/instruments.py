@@ -1,6 +1,7 @@
 """What may be traded, and with which parameters (Exchange Rules §§ 17–24)."""
 
 import re
+from datetime import time
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -10,6 +11,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from admission.models.fields import POSITIVE, QUANTITY, status_field
+from admission.models.parameters import DEFAULTS, Parameters
 from admission.validators import (
     CODE_PATTERN,
     validate_code,
@@ -17,11 +19,12 @@ from admission.validators import (
     validate_isin,
     validate_mic,
 )
+from portal.core import facts
 from portal.core.amounts import AmountField
 from portal.core.models.staged import Staged
 
 
-class Segment(Staged):
+class Segment(Staged, Parameters):
     class Status(models.TextChoices):
         ACTIVE = "active", _("Normal")
         EXCEPTIONAL = "exceptional", _("Exceptional circumstances")
@@ -58,6 +61,10 @@ class Segment(Staged):
     @property
     def is_test(self) -> bool:
         return self.kind == self.Kind.TEST
+
+    @property
+    def in_force(self) -> dict[str, Any]:
+        return self.laid_over(DEFAULTS)
 
 
 class TickLadder(models.Model):
@@ -100,7 +107,7 @@ class InstrumentQuerySet(models.QuerySet["Instrument"]):
         return next(iter(self.filter(symbol=name).order_by()), None) or listings.first()
 
 
-class Instrument(Staged):
+class Instrument(Staged, Parameters):
     """One listing of a security."""
 
     class Status(models.TextChoices):
@@ -157,12 +164,6 @@ class Instrument(Staged):
         validators=POSITIVE,
         help_text=_("Counts as the last price until the first trade."),
     )
-    min_quote_quantity = models.PositiveIntegerField(
-        _("minimum quote quantity"), null=True, blank=True, validators=QUANTITY, help_text="Equiduct § 14(3)"
-    )
-    max_spread_percent = AmountField(
-        _("maximum spread in %"), null=True, blank=True, validators=POSITIVE, help_text="Equiduct § 14(3)"
-    )
     home_market = models.CharField(
         _("home market"),
         max_length=4,
@@ -170,15 +171,12 @@ class Instrument(Staged):
         validators=[validate_mic],
         help_text=_("Its MIC. There is a VBBO only while this market trades continuously."),
     )
-    reference_max_age_seconds = models.PositiveIntegerField(
-        _("seconds until a reference book is stale"), null=True, blank=True, default=60, validators=QUANTITY
-    )
-    fair_usage_max_value = AmountField(
-        _("largest order value with the liquidity promise"),
-        null=True,
+    home_currency = models.CharField(
+        _("currency of the home market"),
+        max_length=3,
         blank=True,
-        validators=POSITIVE,
-        help_text="Equiduct § 33",
+        validators=[validate_currency],
+        help_text=_("If it is not the instrument's. GBX is pence (Equiduct § 29(3))."),
     )
 
     objects = InstrumentQuerySet.as_manager()
@@ -200,12 +198,20 @@ class Instrument(Staged):
         return f"{self.symbol} {self.name}"
 
     def clean(self) -> None:
+        super().clean()
+        if self.home_currency and not self.home_market:
+            raise ValidationError({"home_currency": _("There is no home market.")})
         if self.min_quote_quantity and self.lot and self.min_quote_quantity % self.lot:
             raise ValidationError({"min_quote_quantity": _("Must be a multiple of the lot.")})
 
+    @property
+    def in_force(self) -> dict[str, Any]:
+        """Each parameter as it applies: the instrument's own, else its segment's, else the default."""
+        return self.laid_over(self.segment.in_force)
+
     def reference_mics(self) -> list[str]:
-        """All reference markets, the home market first."""
-        others = sorted(market.mic for market in self.reference_markets.all() if market.mic != self.home_market)
+        """The reference markets without substitutes, the home market first."""
+        others = sorted({each.mic for each in self.reference_markets.all() if not each.replaces} - {self.home_market})
         return [self.home_market, *others] if self.home_market else others
 
 
@@ -214,6 +220,24 @@ class ReferenceMarket(models.Model):
 
     instrument = models.ForeignKey(Instrument, models.CASCADE, related_name="reference_markets")
     mic = models.CharField(_("MIC"), max_length=4, validators=[validate_mic])
+    currency = models.CharField(
+        _("currency"),
+        max_length=3,
+        blank=True,
+        validators=[validate_currency],
+        help_text=_("If it is not the instrument's. GBX is pence."),
+    )
+    replaces = models.CharField(
+        _("substitute for"),
+        max_length=4,
+        blank=True,
+        validators=[validate_mic],
+        help_text=_("It then counts only while the market with this MIC fails (Equiduct § 29(4))."),
+    )
+    counts_from = models.TimeField(_("counts from"), null=True, blank=True, help_text=_("Each day, Berlin time."))
+    counts_until = models.TimeField(_("counts until"), null=True, blank=True, help_text=_("Each day, Berlin time."))
+    # Outside its hours, as far as the engine has been told.
+    resting = models.BooleanField(default=False, editable=False)
     last_day = models.DateField(
         _("last day"),
         null=True,
@@ -227,4 +251,19 @@ class ReferenceMarket(models.Model):
         verbose_name_plural = _("further reference markets")
 
     def __str__(self) -> str:
-        return _("%(mic)s until %(day)s") % {"mic": self.mic, "day": self.last_day} if self.last_day else self.mic
+        terms = facts.listed(self, ["currency", "replaces", "counts_from", "counts_until"])
+        name = _("%(mic)s until %(day)s") % {"mic": self.mic, "day": self.last_day} if self.last_day else self.mic
+        return f"{name} ({'; '.join(f'{label.lower()} {value}' for label, value in terms)})" if terms else name
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        self.resting = self.is_out_of_hours()
+        super().save(*args, **kwargs)
+
+    def clean(self) -> None:
+        if self.replaces and self.replaces == self.mic:
+            raise ValidationError({"replaces": _("A market cannot be its own substitute.")})
+        if self.counts_until is not None and self.counts_until <= (self.counts_from or time.min):
+            raise ValidationError({"counts_until": _("Must be later than the time from which it counts.")})
+
+    def is_out_of_hours(self) -> bool:
+        return not (self.counts_from or time.min) <= timezone.localtime().time() < (self.counts_until or time.max)

@@ -89,6 +89,13 @@ class Licence(Scoped):
         validators=[MinValueValidator(Decimal(0))],
         help_text="Equiduct § 30(2) no. 4",
     )
+    offset_max_value = AmountField(
+        _("largest value of offset orders"),
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(Decimal(0))],
+        help_text=_("In one instrument's opening or closing (Equiduct § 19(6)). Empty for no limit."),
+    )
     no_promise_buys = models.BooleanField(_("fills buy orders without the promise"), default=False)
     no_promise_sells = models.BooleanField(_("fills sell orders without the promise"), default=False)
 

@@ -19,7 +19,7 @@ from portal.core.lifecycle import NotAllowed, Step, Transition, Who
 from portal.core.models import Role
 
 S = Licence.Status
-PROVIDER_TERMS = ["pool_quantity", "price_improvement", "no_promise_buys", "no_promise_sells"]
+PROVIDER_TERMS = ["pool_quantity", "price_improvement", "offset_max_value", "no_promise_buys", "no_promise_sells"]
 _MAKER_TERMS = ["full_day", "full_day_until"]
 _DECLARATIONS = ["equipped", "commission_business", "conflicts", "competes_fairly"]
 _STOPS = _("Its quotes under this licence are deleted, or it fills no more VBBO orders under it.")

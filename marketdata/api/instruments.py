@@ -35,7 +35,7 @@ class InstrumentSerializer(serializers.Serializer[Instrument]):
     last_price = serializers.SerializerMethodField()
     tick_size = serializers.SerializerMethodField(help_text="At the last price.")
     lot = serializers.IntegerField()
-    min_quote_quantity = serializers.IntegerField(allow_null=True)
+    min_quote_quantity = serializers.IntegerField(source="in_force.min_quote_quantity", allow_null=True)
     home_market = OptionalText()
     reference_markets = serializers.ListField(source="reference_mics", child=serializers.CharField())
     simulated = serializers.SerializerMethodField(help_text="True in a demo venue, whose prices are not real.")

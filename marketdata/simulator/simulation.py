@@ -67,7 +67,7 @@ class Simulation:
 
     def _read_listings(self) -> None:
         listed = Instrument.objects.filter(pk__in=self._symbols, status=Instrument.Status.LISTED)
-        listed = listed.select_related("state", "tick_ladder").prefetch_related("reference_markets")
+        listed = listed.select_related("segment", "state", "tick_ladder").prefetch_related("reference_markets")
         self._listings = {listing.pk: listing for listing in listed if instruments.state_of(listing).last_price}
         self._walks = {symbol: self._walk(listing) for symbol, listing in self._listings.items()}
 
@@ -111,7 +111,8 @@ class Simulation:
             commands: list[MemberCommand | None] = []
             for walk in quoted:
                 own = standing.get((maker.membership.firm_id, walk.symbol))
-                commands.append(members.quote(walk, rank, own, self._listings[walk.symbol].min_quote_quantity or 0))
+                least = self._listings[walk.symbol].in_force["min_quote_quantity"] or 0
+                commands.append(members.quote(walk, rank, own, least))
             if rank == 0:
                 commands += [members.arbitrage(w, instruments.state_of(self._listings[w.symbol])) for w in arbitraged]
             self._send(maker, [command for command in commands if command is not None])

@@ -65,7 +65,7 @@ def of_form_field(field: forms.Field, value: Any) -> str:
 
 def label_of(model: type[models.Model], name: str) -> str:
     try:
-        return capfirst(str(getattr(model._meta.get_field(name), "verbose_name", name)))
+        return capfirst(str(getattr(model._meta.get_field(name), "verbose_name", name.replace("_", " "))))
     except FieldDoesNotExist:
         return capfirst(name.removesuffix("_id").replace("_", " "))
 

@@ -1,9 +1,14 @@
 from trading.models.journal import JournalEntry, Partition, ReferenceEntry, Snapshot
 from trading.models.markets import MarketState, Quote
+from trading.models.operations import Board, CorporateAction
 from trading.models.orders import Order, Pricing, Trade
 from trading.models.reports import Report
+from trading.models.schedule import Holiday, Schedule, SpecialDay
 
 __all__ = [
+    "Board",
+    "CorporateAction",
+    "Holiday",
     "JournalEntry",
     "MarketState",
     "Order",
@@ -12,6 +17,8 @@ __all__ = [
     "Quote",
     "ReferenceEntry",
     "Report",
+    "Schedule",
     "Snapshot",
+    "SpecialDay",
     "Trade",
 ]

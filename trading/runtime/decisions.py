@@ -1,20 +1,32 @@
 """Turns the rows of admission's outbox into commands."""
 
-from typing import Any
+from contextlib import suppress
+from datetime import datetime
+from typing import Any, cast
 
 import msgspec
+from django.db.models import F, Q, QuerySet
 
 from admission.models import Decision
 from trading.engine import commands, prices
 from trading.engine.entitlements import Licence, Member, Notification
 from trading.engine.listing import Listing
 
-_AMOUNTS = {"starting_price", "max_spread_percent", "fair_usage_max_value", "price_improvement"}
+# The endings of the names whose values are decimal strings.
+_AMOUNTS = ("_price", "_percent", "_value", "price_improvement")
 
 
 def command_for(decision: Decision) -> commands.VenueCommand:
+    match decision.kind:
+        case Decision.Kind.OPERATION:
+            return cast(commands.OperationsCommand, msgspec.convert(decision.content, commands.OperationsCommand))
+        case Decision.Kind.RATES:
+            return commands.SetRates({name: prices.parse_price(rate) for name, rate in decision.content.items()})
+        case Decision.Kind.CALENDAR:
+            # What follows from the change is journalled as steps of the schedule.
+            return commands.Tick()
     content = {
-        name: prices.parse_amount(value) if name in _AMOUNTS and value is not None else value
+        name: prices.parse_amount(value) if name.endswith(_AMOUNTS) and value is not None else value
         for name, value in decision.content.items()
     }
     match decision.kind:
@@ -28,6 +40,33 @@ def command_for(decision: Decision) -> commands.VenueCommand:
             content["ladder"] = ladder(content["ladder"], content.pop("liquidity_band"))
             return commands.SetListing(msgspec.convert(content, Listing))
     raise ValueError(f"There is no command for a decision of the kind {decision.kind!r}.")
+
+
+def ordering(command: commands.OperationsCommand, partition: int, not_before: datetime | None = None) -> Decision:
+    """An unsaved row that has the partition's engine carry the command out."""
+    content = msgspec.to_builtins(command)
+    return Decision(partition=partition, kind=Decision.Kind.OPERATION, content=content, not_before=not_before)
+
+
+def waiting(now: datetime) -> QuerySet[Decision]:
+    """The rows that are due, in the order in which they bind."""
+    due = Decision.objects.filter(Q(not_before=None) | Q(not_before__lte=now), failed=False)
+    return due.order_by(F("not_before").asc(nulls_first=True), "id")
+
+
+def precautions(decided: list[Decision]) -> list[commands.Command]:
+    """The halts and corporate actions among these, to apply ahead of anything that might trade first.
+
+    None of them does more when it comes again in its turn.
+    """
+    found: list[commands.Command] = []
+    for decision in decided:
+        # A row that cannot be read is reported in its turn.
+        with suppress(msgspec.ValidationError):
+            command = command_for(decision) if decision.kind == Decision.Kind.OPERATION else None
+            if isinstance(command, commands.Suspend | commands.Interrupt | commands.CorporateAction):
+                found.append(command)
+    return found
 
 
 def ladder(steps: Any, liquidity_band: int) -> prices.TickLadder:

@@ -1,7 +1,7 @@
 """The one way to the engine, for pages, API, tasks and the demo's simulator alike."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from uuid import uuid4
 
 from django.conf import settings
@@ -13,8 +13,9 @@ from trading.engine.commands import Command, MemberCommand
 from trading.engine.events import Event
 from trading.engine.views import Preview, VbboQuote
 from trading.runtime import senders, throttle
+from trading.runtime.health import Health
 from trading.runtime.inbox import inbox_of
-from trading.runtime.messages import Failure, PreviewQuestion, Reply, Request
+from trading.runtime.messages import Failure, HealthQuestion, PreviewQuestion, Reply, Request
 
 # A command that has waited longer than this is refused, and not traded late.
 MAX_WAIT_SECONDS = 5
@@ -80,6 +81,14 @@ def allocation_preview(partition: int, question: PreviewQuestion) -> Preview | N
     if reply.failure:
         raise Problem(503, "engine_unreachable", _("The engine is not answering. Try again in a moment."))
     return reply.preview
+
+
+def health(instruments: Mapping[int, list[str]]) -> dict[int, Health | None]:
+    """For each of these partitions, with the instruments to describe in full. None where no writer answers."""
+    requests = {partition: _request() for partition in instruments}
+    for partition, request in requests.items():
+        request.health = HealthQuestion(clock.now(), instruments[partition])
+    return {partition: reply.health for partition, reply in _exchange(requests).items()}
 
 
 def takes_orders() -> bool:

@@ -2,10 +2,12 @@
 
 import logging
 import secrets
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from django.conf import settings
 from django.db import transaction
+from msgspec.structs import replace
 
 from admission.models import Decision
 from portal.core import clock
@@ -13,15 +15,21 @@ from trading.engine import commands as c
 from trading.engine import views
 from trading.engine.engine import RULES_VERSION
 from trading.engine.events import Event, Rejected
+from trading.engine.vocabulary import Phase
 from trading.models import Partition
-from trading.runtime import announcements, decisions, journal, recovery, reports, snapshots
+from trading.runtime import announcements, decisions, health, journal, recovery, reports, snapshots
 from trading.runtime.books import Books
 from trading.runtime.evidence import Witness
 from trading.runtime.lease import Lease
 from trading.runtime.messages import Failure, PreviewQuestion, Reply, Request
 from trading.runtime.projection import Projection
+from trading.schedule import steering
+from trading.schedule.timetable import Timetable
 
 log = logging.getLogger(__name__)
+
+# After these, an instrument may not be where the calendar wants it.
+_UNSETTLING = (Decision.Kind.LISTING, Decision.Kind.CALENDAR)
 
 
 @dataclass(slots=True)
@@ -39,37 +47,38 @@ class Ledger:
     def __init__(self, lease: Lease) -> None:
         self.lease = lease
         self.partition = lease.partition
+        self._timetable = Timetable([])
         self._load()
         latest = snapshots.newest_first(self.partition).filter(checkpoint=True).values_list("rules", flat=True).first()
         if latest != RULES_VERSION:
             self._snapshot(checkpoint=True)
 
     def seconds_to_next_timer(self) -> float | None:
-        due = self.engine.next_timer()
-        return None if due is None or self._stumbled else max(0, due - clock.now()) / 1_000_000
+        due = min(self.engine.next_timer() or self._next_step, self._next_step)
+        return None if self._stumbled else max(0, due - clock.now()) / 1_000_000
 
     def process(self, requests: list[Request]) -> dict[str, Reply]:
         """Applies and commits what is due, with or without requests. Returns a reply for each by its id."""
         self.lease.keep()
-        # Read after the requests were taken, so a decision binds every order that arrived after its commit.
-        decided = list(Decision.objects.filter(partition=self.partition, failed=False).order_by("id"))
         arrival = clock.now()
         now = max(arrival, self.engine.context.now)
+        # Read after the requests were taken, so a decision binds every order that arrived after its commit.
+        decided = list(decisions.waiting(clock.to_datetime(now)).filter(partition=self.partition))
+        if now >= self._next_step or any(decision.kind in _UNSETTLING for decision in decided):
+            self._follow_calendar(decided, now)
+            decided = []
         timely = [request for request in requests if request.deadline >= arrival]
         asked = {request.id: [_Step(command, []) for command in request.commands] for request in timely}
-        ordered = [_Step(decision, []) for decision in decided] + [step for steps in asked.values() for step in steps]
-        steps = [_Step(command, []) for command in self._due(now, bool(ordered))] + _conflate(ordered)
-        if steps:
-            self._stumbled = False
-            while (records := self._apply(steps, now)) is None:
-                self._load()
-                self._stumbled = True
-            self._commit(records, steps)
+        ordered = _conflate([step for steps in asked.values() for step in steps])
+        self._run([*(self._new_day(now) if decided or ordered else []), *self._due(decided, now)], now, ordered)
         replies = {request.id: Reply(failure=Failure.LATE) for request in requests}
         for request in timely:
             events = [(step.overtaken_by or step).events for step in asked[request.id]]
             replies[request.id] = Reply(events, [self._vbbo(*question, now) for question in request.vbbo_questions])
             replies[request.id].preview = self._preview(request.preview, now) if request.preview else None
+            if question := request.health:
+                lag = max(0, clock.now() - question.asked_at)
+                replies[request.id].health = health.of(self.engine, question.instruments, now, lag)
         return replies
 
     def snapshot_if_due(self) -> None:
@@ -92,17 +101,41 @@ class Ledger:
         self._sequence, self._digest = head.sequence, head.digest
         self._books, self._witness = Books(self.engine), Witness(self.engine)
         self._stumbled = False
+        # When to look at the calendar again.
+        self._next_step = 0
 
-    def _due(self, now: int, busy: bool) -> list[c.Command]:
-        """What must come first, so that no order trades after its time even if the scheduler is late."""
-        context, due = self.engine.context, list[c.Command]()
-        if busy and not context.seed:
-            due.append(c.SetSeed(secrets.randbits(62) + 1))
-        if (timer := self.engine.next_timer()) is not None and timer <= now:
-            due.append(c.Tick())
-        if busy and (context.day is None or context.day < clock.exchange_day(now)):
-            due.append(c.StartDay(clock.exchange_day(now)))
-        return due
+    def _follow_calendar(self, decided: list[Decision], now: int) -> None:
+        """Comes before any request, so that no order meets a phase that is over, however late beat is."""
+        timetable = self._timetable = Timetable.load(clock.exchange_day(now))
+        if decided or steering.is_needed(self.engine, timetable):
+            self._run([*steering.missed_days(self.engine, timetable, now), *self._new_day(now)], now)
+            # Continuous trading ends before a timer or a decision can set a trade off. The other steps can trade
+            # themselves, so they wait for a suspension or a corporate action that was decided meanwhile.
+            self._run(steering.steps(self.engine, timetable, now, only_from=Phase.CONTINUOUS), now)
+            self._run(self._due(decided, now), now)
+            self._run(steering.steps(self.engine, timetable, now), now)
+        self._next_step = timetable.next_change(now)
+
+    def _new_day(self, now: int) -> list[c.Command]:
+        context, today = self.engine.context, clock.exchange_day(now)
+        seed: list[c.Command] = [] if context.seed else [c.SetSeed(secrets.randbits(62) + 1)]
+        return [*seed, c.StartDay(today)] if context.day is None or context.day < today else seed
+
+    def _due(self, decided: list[Decision], now: int) -> list[c.Command | Decision]:
+        """The timers, so that no order trades after its time, and then the decisions."""
+        timer = self.engine.next_timer()
+        tick = [c.Tick()] if timer is not None and timer <= now else []
+        late = tick or (len(decided) > 1 and decided[-1].not_before)
+        return [*(decisions.precautions(decided) if late else []), *tick, *decided]
+
+    def _run(self, first: Sequence[c.Command | Decision], now: int, asked: Sequence[_Step] = ()) -> None:
+        """Applies and commits one batch."""
+        if steps := [*(_Step(source, []) for source in first), *asked]:
+            self._stumbled = False
+            while (records := self._apply(steps, now)) is None:
+                self._load()
+                self._stumbled = True
+            self._commit(records, steps)
 
     def _apply(self, steps: list[_Step], now: int) -> list[journal.Record] | None:
         """None if a step raised. It is marked, and the engine's state is spoilt."""
@@ -113,6 +146,8 @@ class Ledger:
                 continue
             try:
                 command = decisions.command_for(step.source) if isinstance(step.source, Decision) else step.source
+                if isinstance(command, c.SetListing) and isinstance(step.source, Decision):
+                    command = replace(command, phase=self._timetable.phase(command.listing.segment, now))
                 step.events = self._witness.apply(command, now)
             except Exception:
                 log.exception("Partition %d refuses %r, on which the engine raised.", self.partition, step.source)

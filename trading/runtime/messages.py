@@ -8,6 +8,7 @@ from trading.engine.commands import Command
 from trading.engine.events import Event
 from trading.engine.views import Preview, VbboQuote
 from trading.engine.vocabulary import Side
+from trading.runtime.health import Health
 
 
 class PreviewQuestion(Struct, array_like=True):
@@ -19,6 +20,12 @@ class PreviewQuestion(Struct, array_like=True):
     priority: tuple[str, ...] | None = None
 
 
+class HealthQuestion(Struct, array_like=True):
+    asked_at: int
+    # The instruments to describe in full.
+    instruments: list[str]
+
+
 class Request(Struct, array_like=True):
     id: str
     # After this time, in microseconds, the writer leaves the commands undone.
@@ -27,6 +34,7 @@ class Request(Struct, array_like=True):
     # (instrument, quantity). Questions change nothing and are not journalled.
     vbbo_questions: list[tuple[str, int]] = []
     preview: PreviewQuestion | None = None
+    health: HealthQuestion | None = None
 
 
 class Failure(StrEnum):
@@ -44,3 +52,4 @@ class Reply(Struct, array_like=True):
     vbbo_quotes: list[VbboQuote | None] = []
     failure: Failure | None = None
     preview: Preview | None = None
+    health: Health | None = None

@@ -1,0 +1,23 @@
+"""Reference markets that count for part of the day only (Equiduct § 29(4))."""
+
+from admission import outbox
+from admission.models import Instrument, ReferenceMarket
+from portal.core import database
+
+
+def switch() -> None:
+    """Tells the engine of the markets whose hours have begun or ended. It may run twice or late."""
+    if not _due():
+        return
+    with database.one_at_a_time():
+        markets = _due()
+        for market in markets:
+            market.save(update_fields=["resting"])
+        symbols = sorted({market.instrument_id for market in markets})
+        for start in range(0, len(symbols), 500):
+            outbox.publish_instruments(Instrument.objects.filter(pk__in=symbols[start : start + 500]))
+
+
+def _due() -> list[ReferenceMarket]:
+    timed = ReferenceMarket.objects.exclude(counts_from=None, counts_until=None)
+    return [market for market in timed if market.resting != market.is_out_of_hours()]

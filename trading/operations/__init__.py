@@ -1,0 +1,1 @@
+"""What market operations see and order."""

@@ -1,0 +1,1 @@
+"""The calendar, and the steps through which it takes each segment."""
