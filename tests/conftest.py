@@ -5,6 +5,7 @@ import pytest
 pytest_plugins = [
     "tests.harness.exchange",
     "tests.harness.admission",
+    "tests.harness.operations",
     "tests.harness.servers",
     "tests.harness.venues",
     "tests.harness.browser",

@@ -15,7 +15,6 @@ from trading.engine import commands as c
 from trading.engine import views
 from trading.engine.engine import RULES_VERSION
 from trading.engine.events import Event, Rejected
-from trading.engine.vocabulary import Phase
 from trading.models import Partition
 from trading.runtime import announcements, decisions, health, journal, recovery, reports, snapshots
 from trading.runtime.books import Books
@@ -70,7 +69,8 @@ class Ledger:
         timely = [request for request in requests if request.deadline >= arrival]
         asked = {request.id: [_Step(command, []) for command in request.commands] for request in timely}
         ordered = _conflate([step for steps in asked.values() for step in steps])
-        self._run([*(self._new_day(now) if decided or ordered else []), *self._due(decided, now)], now, ordered)
+        due = self._due(decided, now)
+        self._run([*(self._new_day(now) if due or ordered else []), *due], now, ordered)
         replies = {request.id: Reply(failure=Failure.LATE) for request in requests}
         for request in timely:
             events = [(step.overtaken_by or step).events for step in asked[request.id]]
@@ -109,9 +109,9 @@ class Ledger:
         timetable = self._timetable = Timetable.load(clock.exchange_day(now))
         if decided or steering.is_needed(self.engine, timetable):
             self._run([*steering.missed_days(self.engine, timetable, now), *self._new_day(now)], now)
-            # Continuous trading ends before a timer or a decision can set a trade off. The other steps can trade
-            # themselves, so they wait for a suspension or a corporate action that was decided meanwhile.
-            self._run(steering.steps(self.engine, timetable, now, only_from=Phase.CONTINUOUS), now)
+            # Trading ends before a timer or a decision can set a trade off. The other steps can trade themselves,
+            # so they wait for a suspension or a corporate action that was decided meanwhile.
+            self._run(steering.steps_without_trades(self.engine, timetable, now), now)
             self._run(self._due(decided, now), now)
             self._run(steering.steps(self.engine, timetable, now), now)
         self._next_step = timetable.next_change(now)

@@ -11,6 +11,7 @@ from portal.core import clock
 from trading.engine import commands as c
 from trading.engine.engine import Engine
 from trading.engine.market import Market
+from trading.engine.prices import SECOND
 from trading.engine.vocabulary import OVERNIGHT, Phase
 from trading.schedule.timetable import Step, Timetable, rank_of
 
@@ -20,6 +21,8 @@ _LAP = 100
 # The rank of an instrument whose schedule was removed today.
 _RELEASED = _LAP // 2 - 1
 _ENDS_THE_DAY = rank_of("post_trading")
+# For how long after trading hours an opening or auction that is still under way is executed.
+_GRACE = 60 * SECOND
 
 
 def missed_days(engine: Engine, timetable: Timetable, now: int) -> list[c.Command]:
@@ -38,15 +41,34 @@ def missed_days(engine: Engine, timetable: Timetable, now: int) -> list[c.Comman
     return commands
 
 
-def steps(engine: Engine, timetable: Timetable, now: int, *, only_from: Phase | None = None) -> list[c.Command]:
-    """For an engine that has begun the present day. `only_from` leaves the instruments in other phases alone."""
+def steps_without_trades(engine: Engine, timetable: Timetable, now: int) -> list[c.Command]:
+    """The steps that end continuous trading, and those that give up an opening or auction long after trading hours."""
+    continuous, overdue = set[str](), list[str]()
+    for segment, markets in _by_segment(engine).items():
+        step = timetable.present(segment, now)
+        too_late = step is not None and step.phase in (Phase.POST_TRADING, Phase.CLOSED) and now > step.time + _GRACE
+        for market in markets:
+            if market.status.stage is Phase.CONTINUOUS:
+                continuous.add(market.symbol)
+            elif too_late and market.phase in (Phase.OPENING, Phase.AUCTION) and _is_behind(market, step):
+                overdue.append(market.symbol)
+    # Under an interruption, a phase ends without being executed.
+    return [
+        *(c.Interrupt(instrument=symbol) for symbol in overdue),
+        *steps(engine, timetable, now, only={*continuous, *overdue}),
+        *(c.Resume(instrument=symbol) for symbol in overdue),
+    ]
+
+
+def steps(engine: Engine, timetable: Timetable, now: int, *, only: set[str] | None = None) -> list[c.Command]:
+    """For an engine that has begun the present day. `only` names the instruments to steer, if not all."""
     commands: list[c.Command] = []
     today = clock.exchange_day(now)
     for segment, markets in _by_segment(engine).items():
         step = timetable.present(segment, now)
         behind: dict[int | None, list[str]] = defaultdict(list)
         for market in markets:
-            if only_from in (None, market.status.stage) and _is_behind(market, step):
+            if (only is None or market.symbol in only) and _is_behind(market, step):
                 behind[_number(market, step)].append(market.symbol)
         next_day = _next_day(timetable, segment, today, step) if behind else None
         for number, symbols in behind.items():
