@@ -46,6 +46,8 @@ def test_staff_run_a_short_day_from_the_board(venue, visitor):
         page.locator(f"#id_{name}").fill(f"{berlin() + timedelta(seconds=seconds):%H:%M:%S}")
     photograph(page, "schedule")
     page.get_by_role("button", name="Save", exact=True).click()
+    expect(page.locator(".success")).to_be_visible()
+    assert [step["step"] for step in trader.get("instruments/SAP/schedule/").json()["steps"]] == ["continuous", "close"]
 
     page.goto("/admin/trading/board/")
     row = page.locator("#board-rows tr", has=page.locator("[value=SAP]"))

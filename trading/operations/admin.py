@@ -144,11 +144,9 @@ class BoardAdmin(OperationsAdmin):
 
 
 def _scope(request: HttpRequest) -> Scope:
-    """Ticked instruments prevail over a segment."""
-    symbols, code = request.GET.getlist("instrument"), request.GET.get("segment")
-    if symbols:
-        return Scope(symbols=tuple(symbol for symbol in symbols if symbol.isprintable()))
-    return Scope(next((each for each in Segment.objects.all() if each.pk == code), None))
+    if code := request.GET.get("segment"):
+        return Scope(next((each for each in Segment.objects.all() if each.pk == code), None))
+    return Scope(symbols=tuple(symbol for symbol in request.GET.getlist("instrument") if symbol.isprintable()))
 
 
 @admin.register(CorporateAction)

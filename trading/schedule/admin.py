@@ -19,7 +19,7 @@ from portal.core.admin.operations import OperationsAdmin
 from portal.core.forms import ModelForm, from_today
 from trading import labels
 from trading.models import Holiday, Schedule, SpecialDay
-from trading.models.schedule import TIMES
+from trading.models.schedule import TIMES, working_days
 from trading.operations.forms import PublishedReasonForm, published_reason
 from trading.schedule import calendar
 from trading.schedule.timetable import Timetable
@@ -109,11 +109,14 @@ class ScheduleAdmin(CalendarAdmin):
             return super().get_fieldsets(request, obj)
         return [(None, {"fields": ["segment", "days"]}), _TIMES]
 
+    def get_changeform_initial_data(self, request: HttpRequest) -> dict[str, Any]:
+        return {**super().get_changeform_initial_data(request), "weekdays": working_days()}
+
     @admin.display(description=_("weekdays"))
     def days(self, schedule: Schedule) -> str:
         return facts.value_of(schedule, "weekdays")
 
-    @admin.display(description=_("now"))
+    @admin.display(description=_("scheduled now"))
     def present_phase(self, schedule: Schedule) -> str:
         return str(dict(labels.phases())[Timetable.load(timezone.localdate()).phase(schedule.segment_id, clock.now())])
 
