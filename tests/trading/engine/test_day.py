@@ -5,9 +5,9 @@ from datetime import timedelta
 import pytest
 
 from tests.trading.engine.venue import TODAY, Venue, px, trades
-from trading.engine.commands import SetListing, SetPhase, StartDay
+from trading.engine.commands import CallAuction, CutOff, EndAuction, SetListing, SetPhase, StartDay
 from trading.engine.listing import Listing
-from trading.engine.vocabulary import Phase
+from trading.engine.vocabulary import Phase, ReferenceAuction
 
 TOMORROW = TODAY + timedelta(1)
 
@@ -134,3 +134,39 @@ def test_an_instrument_without_a_schedule_stays_in_continuous_trading():
     venue.send(SetPhase(Phase.CLOSED, segment="funds", day=TODAY, step=5))
     venue.send(StartDay(TOMORROW))
     assert [market.phase for market in venue.engine.markets.values()] == ["continuous", "closed"]
+
+
+@pytest.mark.parametrize("phase", ["pre_trading", "opening", "auction", "continuous", "closing", "closed"])
+def test_moving_to_the_phase_in_force_changes_nothing(phase):
+    venue = Venue()
+    venue.to(phase)
+    assert venue.to(phase) == []
+
+
+def test_a_step_that_comes_again_does_not_undo_what_staff_have_done_since():
+    venue = Venue()
+    venue.to("auction", day=TODAY, step=3)
+    venue.send(EndAuction())
+    assert venue.to("auction", day=TODAY, step=3) == []
+
+
+def test_a_cut_off_does_not_outlast_its_day():
+    venue = Venue()
+    venue.to("pre_trading")
+    venue.send(CutOff(ReferenceAuction.OPENING))
+    venue.send(StartDay(TOMORROW))
+    assert venue.buy("a1", 10, condition="moo") == ["accepted a1"]
+
+
+def test_a_scheduled_auction_takes_over_one_that_is_under_way():
+    venue = Venue()
+    venue.send(CallAuction(60))
+    assert venue.to("auction") + venue.wait(60) == ["phase auction"]
+
+
+def test_a_new_starting_price_is_published_until_the_first_trade():
+    venue = Venue()
+    assert venue.relist(starting_price=px("10")) == ["last price @ 10.00"]
+    venue.buy("a1", 1, "9.00")
+    venue.sell("b1", 1)
+    assert venue.relist(starting_price=px("11")) == []
