@@ -152,7 +152,7 @@ def _grant(grant: Licence | VbboNotification) -> dict[str, Any]:
 
 
 def _listing(instrument: Instrument) -> dict[str, Any]:
-    markets = [market for market in instrument.reference_markets.all() if not market.resting]
+    markets = instrument.markets_of_the_hour()
     currencies = {market.mic: market.currency for market in markets}
     if instrument.home_currency:
         currencies[instrument.home_market] = instrument.home_currency

@@ -26,7 +26,7 @@ from trading.models.schedule import TIMES
 from trading.schedule.timetable import Timetable
 
 _DAYS_SHOWN = 7
-_EXCEPTIONS_AHEAD = 370
+_EXCEPTIONS_AHEAD = 740
 
 
 def day_of(timetable: Timetable, segment: str, day: date) -> dict[str, Any]:

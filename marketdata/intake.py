@@ -3,6 +3,7 @@
 import time
 from collections.abc import Sequence
 
+from django.db.models import prefetch_related_objects
 from django.utils import timezone
 from msgspec.structs import replace
 
@@ -42,8 +43,10 @@ def take(commands: Sequence[ReferenceCommand]) -> None:
 
 def _markets(instrument: Instrument) -> dict[str, bool]:
     """Each market that may send data, substitutes included, and whether the engine wants it at this time of day."""
-    home = {instrument.home_market: True} if instrument.home_market else {}
-    return home | {market.mic: not market.resting for market in instrument.reference_markets.order_by("mic")} | home
+    prefetch_related_objects([instrument], "reference_markets")
+    wanted = {instrument.home_market, *(market.mic for market in instrument.markets_of_the_hour())}
+    known = [instrument.home_market, *sorted(market.mic for market in instrument.reference_markets.all())]
+    return {mic: mic in wanted for mic in known if mic}
 
 
 def _note(sources: set[tuple[str, str]]) -> None:

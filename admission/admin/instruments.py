@@ -13,6 +13,7 @@ from admission.admin.base import AdmissionAdmin, WorkflowAdmin
 from admission.admin.parameters import (
     PARAMETER_SETS,
     AttentionFilter,
+    ParametersAdmin,
     ParametersForm,
     ReferenceMarketInline,
     lacks_provider,
@@ -49,7 +50,7 @@ class InstrumentForm(ParametersForm):
 
 
 @admin.register(Segment)
-class SegmentAdmin(AdmissionAdmin):
+class SegmentAdmin(ParametersAdmin):
     lifecycle = workflows.SEGMENT
     list_display = ["name", "code", "kind", "model", "status"]
     search_fields = ["name", "code"]
@@ -98,10 +99,10 @@ class TickLadderAdmin(AdmissionAdmin):
 
 
 @admin.register(Instrument)
-class InstrumentAdmin(AdmissionAdmin):
+class InstrumentAdmin(ParametersAdmin):
     lifecycle = workflows.INSTRUMENT
     form = InstrumentForm
-    list_display = ["symbol", "name", "isin", "currency", "segment", "home_market", "status", "attention"]
+    list_display = ["symbol", "name", "attention", "isin", "currency", "segment", "home_market", "status"]
     list_filter = ["status", "segment", "kind", AttentionFilter]
     search_fields = ["symbol", "name", "isin"]
     autocomplete_fields = ["tick_ladder"]

@@ -4,13 +4,14 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin
-from django.db.models import BooleanField, Exists, ExpressionWrapper, F, OuterRef, Q, Value
+from django.db.models import BooleanField, DateField, Exists, ExpressionWrapper, F, OuterRef, Q, TimeField, Value
 from django.db.models.functions import Coalesce
 from django.db.models.lookups import Exact
 from django.http import HttpRequest
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from admission.admin.base import AdmissionAdmin
 from admission.models import ExchangeRate, Instrument, Licence, ReferenceMarket
 from admission.models.operations import HUNDREDTHS
 from admission.models.parameters import DEFAULTS, NAMES
@@ -55,6 +56,19 @@ class ParametersForm(ModelForm):
                 field.widget.attrs["class"] = "parameter"
 
 
+class ParametersAdmin(AdmissionAdmin):
+    def get_fieldsets(self, request: HttpRequest, obj: Any = None) -> Any:
+        fieldsets = super().get_fieldsets(request, obj)
+        if obj is None or self.has_change_permission(request, obj):
+            return fieldsets
+        return [*fieldsets[:-1], (_("Exceptions"), {"fields": ["exceptions"]})]
+
+    @admin.display(description=_("switched off"))
+    def exceptions(self, record: Any) -> str:
+        """In words, for those who only read."""
+        return facts.value_of(record, "switched_off")
+
+
 class ReferenceMarkets(forms.BaseInlineFormSet):  # type: ignore[type-arg]
     def clean(self) -> None:
         super().clean()
@@ -79,6 +93,10 @@ class ReferenceMarketInline(admin.TabularInline):  # type: ignore[type-arg]
     model = ReferenceMarket
     formset = ReferenceMarkets
     extra = 1
+    formfield_overrides = {
+        TimeField: {"widget": forms.TimeInput({"type": "time"}, "%H:%M")},
+        DateField: {"widget": forms.DateInput({"type": "date"}, "%Y-%m-%d")},
+    }
 
 
 def lacks_provider() -> Any:

@@ -209,6 +209,12 @@ class Instrument(Staged, Parameters):
         """Each parameter as it applies: the instrument's own, else its segment's, else the default."""
         return self.laid_over(self.segment.in_force)
 
+    def markets_of_the_hour(self) -> list["ReferenceMarket"]:
+        """The further markets that are within their hours. A substitute rests with the market that it stands in for."""
+        awake = [market for market in self.reference_markets.all() if not market.resting]
+        regular = {self.home_market} | {market.mic for market in awake if not market.replaces}
+        return [market for market in awake if not market.replaces or market.replaces in regular]
+
     def reference_mics(self) -> list[str]:
         """The reference markets without substitutes, the home market first."""
         others = sorted({each.mic for each in self.reference_markets.all() if not each.replaces} - {self.home_market})

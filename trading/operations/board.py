@@ -162,10 +162,10 @@ def _row(instrument: Instrument, health: Health | None) -> dict[str, Any]:
 def _marks(instrument: Instrument, overview: Overview) -> list[Mark]:
     received = {feed.market: feed for feed in overview.feeds}
     further = {market.mic: market for market in instrument.reference_markets.all()}
-    marks = []
+    marks, awake = [], instrument.markets_of_the_hour()
     for mic in dict.fromkeys(filter(None, [instrument.home_market, *sorted(further)])):
         market = further.get(mic)
-        if market and market.resting:
+        if market and market not in awake:
             mark = Mark(gettext("outside its hours"))
         else:
             mark = _mark(received.get(mic), bool(market and market.replaces))

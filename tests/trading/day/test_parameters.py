@@ -2,9 +2,10 @@
 
 from admission.models import Instrument, Licence
 from admission.models.parameters import NAMES
+from portal.core.staff import StaffGroup
 from tests.harness.admission import refusal
 from tests.harness.exchange import MUSTER
-from tests.harness.operations import MONDAY, notice
+from tests.harness.operations import MONDAY, notice, staff_in
 from trading.engine.listing import Listing
 
 SAP = "admission/instrument/SAP/change/"
@@ -56,6 +57,7 @@ def test_an_instrument_overrides_its_segment_or_switches_a_control_off(ops):
     assert "switched off below" in ops.edit(SAP, switched_off=["price_collar_percent"])
     ops.set_instrument(price_collar_percent="", switched_off=["price_collar_percent"])
     assert listing(ops).price_collar_percent is None
+    assert ">price collar in %<" in staff_in(StaffGroup.SURVEILLANCE).client.get(f"/admin/{SAP}").text
 
 
 def test_values_out_of_range_and_markets_that_do_not_fit_are_refused(ops):
@@ -84,6 +86,7 @@ def test_a_substitute_in_pence_stands_in_for_the_home_market_once_there_is_a_rat
 
 def test_a_market_counts_only_during_its_hours(ops):
     ops.set_instrument(**market(mic="XNYS", counts_from="15:30", counts_until="17:00"))
+    ops.set_instrument(**{"reference_markets-3-mic": "XNAS", "reference_markets-3-replaces": "XNYS"})
     for time, best in (
         ("15:29", ("230.00", "240.00")),
         ("15:30", ("234.00", "236.00")),
@@ -92,6 +95,7 @@ def test_a_market_counts_only_during_its_hours(ops):
         ops.at(MONDAY, time)
         ops.exchange.reference([["230.00", 100]], [["240.00", 100]])
         ops.exchange.reference([["234.00", 100]], [["236.00", 100]], market="XNYS")
+        ops.exchange.reference([["235.00", 100]], [["235.50", 100]], market="XNAS")
         assert vbbo(ops) == best
 
 
