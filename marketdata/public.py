@@ -24,6 +24,11 @@ def depth(state: MarketState) -> dict[str, Any]:
         "phase": state.phase,
         "bids": state.bids,
         "asks": state.asks,
+        "indicative_price": state.indicative_price and str(state.indicative_price),
+        "indicative_volume": state.indicative_volume,
+        "auction_reason": state.auction_reason or None,
+        "auction_ends": state.auction_ends and clock.rfc3339(state.auction_ends),
+        "vbbo_halted_by_staff": state.vbbo_halted_by_staff,
     }
 
 

@@ -128,3 +128,13 @@ def phases() -> Choices:
         (v.Phase.SUSPENDED, _("Suspended")),
         (v.Phase.INTERRUPTED, _("Interrupted")),
     ]
+
+
+def auction_reasons() -> Choices:
+    return [
+        (v.AuctionReason.SCHEDULED, _("Scheduled auction")),
+        (v.AuctionReason.OPENING, _("Opening auction")),
+        (v.AuctionReason.VOLATILITY, _("Volatility interruption")),
+        (v.AuctionReason.STAFF, _("Auction called by the exchange")),
+        (v.AuctionReason.RESUMPTION, _("Auction to resume trading")),
+    ]

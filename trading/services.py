@@ -3,11 +3,12 @@
 `ids` are the `dea_client` and `algorithm` that the sender names.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 from django.conf import settings
+from django.utils.translation import gettext as _
 
 from admission.models import Instrument
 from portal.core import database
@@ -18,7 +19,7 @@ from trading.engine.terms import Terms
 from trading.engine.vocabulary import Side
 from trading.instruments import Directory, refused
 from trading.models import Order
-from trading.runtime import gateway
+from trading.runtime import gateway, offsets
 from trading.runtime.senders import Sender
 
 # The gateway fills the firm in.
@@ -43,12 +44,24 @@ class Entry:
     resent: bool = False
 
 
+@dataclass
+class QuoteEntry:
+    """What became of a quote: the trades that followed, or why it was refused."""
+
+    instrument: str
+    trade_ids: list[int] = field(default_factory=list)
+    problem: Problem | None = None
+
+
 def enter_orders(sender: Sender, orders: Sequence[NewOrder]) -> list[Entry]:
     """Enters each order on its own merits."""
-    entries, directory = [Entry() for _ in orders], Directory()
+    entries, directory = [Entry() for _order in orders], Directory()
     sent, addressed = [], []
     for entry, order in zip(entries, orders, strict=True):
         try:
+            if order.terms.market_making and not sender.may_quote:
+                detail = _("Only a market maker can flag an order as part of a quote.")
+                raise Problem(422, "not_market_maker", detail, rule="Equiduct § 14(1)")
             instrument = directory.get(order.instrument)
         except Problem as problem:
             entry.problem = problem
@@ -69,7 +82,7 @@ def enter_orders(sender: Sender, orders: Sequence[NewOrder]) -> list[Entry]:
             entry.problem = refused(first.refusal, order_id=first.order_id)
         if first.order_id is not None:
             recorded.append((entry, first.order_id))
-    rows = _read([id for _, id in recorded])
+    rows = _read([id for _entry, id in recorded])
     for entry, id in recorded:
         entry.order = rows[id]
     return entries
@@ -94,19 +107,51 @@ def cancel_all(sender: Sender, *, instrument: str | None = None, side: Side | No
     return [event.order_id for answer in answers for event in gateway.events_of(answer) if isinstance(event, Cancelled)]
 
 
-def enter_quote(sender: Sender, *, instrument: str, **sides: Any) -> tuple[Instrument, list[int]]:
-    """Replaces the firm's quote. Returns the instrument and the ids of the trades that followed."""
-    listing = Directory().get(instrument)
-    events = _send(sender, listing, c.EnterQuote(listing.pk, _SENDER, **sides))
-    return listing, [event.trade_id for event in events if isinstance(event, Traded)]
+def enter_quotes(sender: Sender, quotes: Sequence[Mapping[str, Any]]) -> list[QuoteEntry]:
+    """Replaces the firm's quote in each instrument, each on its own merits. A quote has the fields of `EnterQuote`."""
+    entries, directory = [QuoteEntry(quote["instrument"]) for quote in quotes], Directory()
+    sent, addressed = [], []
+    for entry, quote in zip(entries, quotes, strict=True):
+        try:
+            listing = directory.get(entry.instrument)
+        except Problem as problem:
+            entry.problem = problem
+            continue
+        entry.instrument = listing.pk
+        sent.append(entry)
+        addressed.append((listing.partition, c.EnterQuote(**{**quote, "instrument": listing.pk, "firm": _SENDER})))
+    for entry, answer in zip(sent, gateway.send(sender, addressed), strict=True):
+        try:
+            entry.trade_ids = [event.trade_id for event in _accepted(answer) if isinstance(event, Traded)]
+        except Problem as problem:
+            entry.problem = problem
+    return entries
 
 
 def withdraw_quote(sender: Sender, instrument: Instrument, **ids: str) -> None:
     _send(sender, instrument, c.WithdrawQuote(instrument.pk, _SENDER, **ids))
 
 
+def report_offsets(
+    sender: Sender, *, instrument: str, price: int, bought: int = 0, sold: int = 0, **ids: str
+) -> dict[str, Any]:
+    """Equiduct § 19(5). Returns the report, which replaces any earlier one."""
+    listing = Directory().get(instrument)
+    _send(sender, listing, c.ReportOffsets(listing.pk, _SENDER, price, bought, sold, **ids))
+    return {"instrument": listing.pk, **offsets.report_document(price, bought, sold)}
+
+
+def is_unknown(problem: Problem) -> bool:
+    """Whether the command may have been carried out all the same."""
+    return problem.members.get("outcome") == "unknown"
+
+
 def _send(sender: Sender, instrument: Instrument, command: c.MemberCommand) -> list[Event]:
-    events = gateway.events_of(gateway.send(sender, [(instrument.partition, command)])[0])
+    return _accepted(gateway.send(sender, [(instrument.partition, command)])[0])
+
+
+def _accepted(answer: gateway.Answer) -> list[Event]:
+    events = gateway.events_of(answer)
     if events and isinstance(events[0], Rejected):
         raise refused(events[0].refusal)
     return events

@@ -65,6 +65,11 @@ class DepthSerializer(serializers.Serializer[Any]):
     phase = serializers.CharField()
     bids = _levels()
     asks = _levels()
+    indicative_price = OptionalText(help_text="In an auction: its price if it ended now. Null if nothing would trade.")
+    indicative_volume = serializers.IntegerField(allow_null=True, help_text="Null outside an auction.")
+    auction_reason = OptionalText(help_text="`scheduled`, `opening`, `volatility`, `staff` or `resumption`.")
+    auction_ends = OptionalText(help_text="Null unless a timer ends the auction.")
+    vbbo_halted_by_staff = serializers.BooleanField(help_text="`vbbo/` knows the other causes of a halt too.")
 
 
 class PrintSerializer(serializers.Serializer[Any]):

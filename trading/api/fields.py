@@ -1,5 +1,6 @@
 """Request fields that are read straight into the engine's units."""
 
+from collections.abc import Callable
 from datetime import date
 from typing import Any
 
@@ -11,13 +12,18 @@ from portal.core.api.parsing import TextField, TimeField, WholeNumberField
 from trading.engine import prices
 
 DECIMAL = {"type": "string", "pattern": r"^[0-9]{1,9}(\.[0-9]{1,6})?$", "example": "10.05"}
+SIGNED_DECIMAL = {"type": "string", "pattern": r"^[+-]?[0-9]{1,9}(\.[0-9]{1,6})?$", "example": "-0.05"}
 
 
 def price(data: Any) -> int:
+    return _amount(data, prices.parse_price)
+
+
+def _amount(data: Any, parse: Callable[[str], int]) -> int:
     if not isinstance(data, str):
         raise serializers.ValidationError('Must be a decimal in quotes, such as "10.05".')
     try:
-        return prices.parse_price(data)
+        return parse(data)
     except ValueError as error:
         raise serializers.ValidationError(str(error)) from None
 
@@ -26,6 +32,17 @@ def price(data: Any) -> int:
 class PriceField(serializers.Field[int, Any, Any, Any]):
     def to_internal_value(self, data: Any) -> int:
         return price(data)
+
+
+@extend_schema_field(SIGNED_DECIMAL)
+class OffsetField(serializers.Field[int, Any, Any, Any]):
+    def to_internal_value(self, data: Any) -> int:
+        return _amount(data, prices.parse_amount)
+
+
+class ShortCodeField(WholeNumberField):
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(min_value=0, max_value=10**18 - 1, **kwargs)
 
 
 class QuantityField(WholeNumberField):

@@ -10,10 +10,9 @@ from admission.people.access import IsTraderOrReading
 from portal.core import database
 from portal.core.api.parsing import validated
 from trading import services
-from trading.api import requests
+from trading.api import requests, results
 from trading.api.base import FirmView
 from trading.api.responses import CancelledSerializer, OrderSerializer, ReportSerializer, UnrecordedOrderSerializer
-from trading.engine.vocabulary import OrderStatus
 from trading.models import Order
 from trading.runtime import reports
 
@@ -86,16 +85,7 @@ class OrderBatch(_Orders):
     def post(self, request: Request) -> Response:
         """Enters orders one by one, with a result for each. If one is malformed, none is entered."""
         orders = validated(requests.BatchSerializer, request.data)["orders"]
-        entries = services.enter_orders(self.sender, orders)
-        problems = [entry.problem for entry in entries if entry.problem and entry.problem.status == 503]
-        if len(problems) == len(entries):
-            raise max(problems, key=lambda problem: problem.members["outcome"] == "unknown")
-        serializer = self.get_serializer()
-        results = [
-            serializer.to_representation(entry.order) if entry.order else _unrecorded(order, entry)
-            for order, entry in zip(orders, entries, strict=True)
-        ]
-        return Response({"results": results})
+        return Response(results.of_orders(self.firm, orders, services.enter_orders(self.sender, orders)))
 
 
 class CancelAll(_Orders):
@@ -104,17 +94,3 @@ class CancelAll(_Orders):
         """Cancels all your firm's open orders, or those of one instrument or side. Quotes stay."""
         ids = services.cancel_all(self.sender, **self.arguments(requests.CancelAllSerializer))
         return Response({"cancelled": len(ids), "orders": ids})
-
-
-def _unrecorded(order: services.NewOrder, entry: services.Entry) -> dict[str, Any]:
-    problem = entry.problem
-    assert problem is not None
-    status = "unknown" if problem.members.get("outcome") == "unknown" else OrderStatus.REJECTED
-    why = {"code": problem.code, "rule": problem.rule, "detail": problem.detail}
-    return {
-        "id": None,
-        "client_order_id": order.client_order_id,
-        "instrument": order.instrument,
-        "status": status,
-        **why,
-    }

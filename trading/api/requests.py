@@ -6,9 +6,18 @@ from uuid import uuid4
 from rest_framework import serializers
 
 from portal.core.api.parsing import FlagField, StrictSerializer, TextField, WholeNumberField, WordField
-from trading.api.fields import DayField, InstrumentField, MomentField, PriceField, QuantityField
+from trading.api.fields import (
+    DayField,
+    InstrumentField,
+    MomentField,
+    OffsetField,
+    PriceField,
+    QuantityField,
+    ShortCodeField,
+)
 from trading.engine import vocabulary as v
 from trading.engine.commands import MAX_REFILL_TICKS, Amendment
+from trading.engine.prices import MAX_VALUE
 from trading.engine.terms import MAX_CLIENT_ORDER_ID_LENGTH, Terms
 from trading.services import NewOrder
 
@@ -33,6 +42,12 @@ class _Changeable(IdsSerializer):
     condition = WordField(v.Condition, required=False)
     route = WordField(v.Route, required=False)
     capacity = WordField(v.Capacity, required=False)
+    peak_quantity = QuantityField(required=False, help_text="How much of an iceberg is published.")
+    peg_to = WordField(v.PegTo, required=False)
+    peg_side = WordField(v.PegSide, required=False)
+    peg_offset = OffsetField(required=False, help_text="Added to the price that a pegged order follows.")
+    stop_price = PriceField(required=False, help_text="Makes a market or limit order a stop.")
+    stop_trigger = WordField(v.StopTrigger, required=False)
 
 
 class NewOrderSerializer(_Changeable):
@@ -51,6 +66,10 @@ class NewOrderSerializer(_Changeable):
     client_firm = TextField(
         max_length=20, required=False, help_text="Your client, if a notification has a limit for it."
     )
+    market_making = FlagField(required=False, help_text="The order is one side of a quote (Equiduct § 14(1)).")
+    client_code = ShortCodeField(required=False, help_text="Your short code for the client.")
+    decision_code = ShortCodeField(required=False, help_text="Your short code for who decided to invest.")
+    execution_code = ShortCodeField(required=False, help_text="Your short code for who decided on the execution.")
 
     def validate(self, attrs: dict[str, Any]) -> NewOrder:
         instrument, client_order_id = attrs.pop("instrument"), attrs.pop("client_order_id", None)
@@ -61,17 +80,22 @@ class NewOrderSerializer(_Changeable):
         return NewOrder(instrument, client_order_id or uuid4().hex, terms, **ids)
 
 
-class BatchSerializer(StrictSerializer):
+class _ListSerializer(StrictSerializer):
+    """Has one field, a list, which may also be sent bare."""
+
+    def run_validation(self, data: Any = serializers.empty) -> Any:
+        (name,) = self.fields
+        data = {name: data} if isinstance(data, list) else data
+        # DRF would read every item before it looks at the length.
+        if isinstance(data, dict) and isinstance(data.get(name), list) and len(data[name]) > MAX_BATCH:
+            raise serializers.ValidationError({name: [f"A batch has at most {MAX_BATCH} {name}."]})
+        return super().run_validation(data)
+
+
+class BatchSerializer(_ListSerializer):
     """A bare list of orders does as well."""
 
     orders = serializers.ListField(child=NewOrderSerializer(), min_length=1, max_length=MAX_BATCH)
-
-    def run_validation(self, data: Any = serializers.empty) -> Any:
-        data = {"orders": data} if isinstance(data, list) else data
-        # DRF would read every item before it looks at the length.
-        if isinstance(data, dict) and isinstance(data.get("orders"), list) and len(data["orders"]) > MAX_BATCH:
-            raise serializers.ValidationError({"orders": [f"A batch has at most {MAX_BATCH} orders."]})
-        return super().run_validation(data)
 
 
 class AmendmentSerializer(_Changeable):
@@ -97,6 +121,19 @@ class NewQuoteSerializer(IdsSerializer):
     ask = PriceField()
     ask_quantity = QuantityField()
     refill_ticks = WholeNumberField(min_value=1, max_value=MAX_REFILL_TICKS, required=False)
+
+
+class NewQuotesSerializer(_ListSerializer):
+    """A bare list of quotes does as well."""
+
+    quotes = serializers.ListField(child=NewQuoteSerializer(), min_length=1, max_length=MAX_BATCH)
+
+
+class NewOffsetReportSerializer(IdsSerializer):
+    instrument = InstrumentField()
+    price = PriceField(help_text="The home market's auction price.")
+    bought = WholeNumberField(min_value=0, max_value=MAX_VALUE, required=False, help_text="Default: 0.")
+    sold = WholeNumberField(min_value=0, max_value=MAX_VALUE, required=False, help_text="Default: 0.")
 
 
 class TradeFilterSerializer(serializers.Serializer[Any]):

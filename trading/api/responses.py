@@ -67,8 +67,26 @@ class OrderSerializer(serializers.Serializer[Any]):
     capacity = serializers.CharField()
     prevent_self_match = serializers.BooleanField()
     client_firm = OptionalText()
+    peak_quantity = serializers.IntegerField(allow_null=True)
+    peg_to = OptionalText()
+    peg_side = OptionalText()
+    peg_offset = OptionalText()
+    stop_price = OptionalText()
+    stop_trigger = OptionalText()
+    market_making = serializers.BooleanField()
+    client_code = serializers.IntegerField(allow_null=True)
+    decision_code = serializers.IntegerField(allow_null=True)
+    execution_code = serializers.IntegerField(allow_null=True)
+    working_type = serializers.CharField(help_text="What it works as now, such as `safe` for a triggered market stop.")
+    working_price = OptionalText(help_text="The limit that it has now, such as a peg's. Null for none.")
+    triggered = serializers.BooleanField(allow_null=True, help_text="Null unless the order is a stop.")
+    triggered_at = TimeField(allow_null=True)
+    trigger_price = OptionalText(help_text="The price that set the stop off.")
+    matched_quantity = serializers.IntegerField(
+        allow_null=True, help_text="How much of a MOO or MOC order stands after the cut-off, if not all."
+    )
     cancel_reason = OptionalText()
-    code = OptionalText(help_text="Why a rejected order was refused, with `rule` and `detail`.")
+    code = OptionalText(help_text="Why the order was refused, on entry or on its trigger. With `rule` and `detail`.")
     rule = OptionalText()
     detail = OptionalText()
     created_at = TimeField()
@@ -83,6 +101,7 @@ class ReportSerializer(serializers.Serializer[Any]):
     time = TimeField()
     order_id = serializers.IntegerField(allow_null=True)
     instrument = serializers.CharField()
+    status = serializers.CharField(help_text="The order's, after this event.")
     trader = serializers.CharField(required=False)
     dea_client = serializers.CharField(required=False)
     algorithm = serializers.CharField(required=False)
@@ -113,3 +132,45 @@ class QuoteSerializer(serializers.Serializer[Any]):
     ask_quantity = serializers.IntegerField()
     updated_at = TimeField(allow_null=True)
     trades = TradeSerializer(many=True, required=False, help_text="The firm's trades that a new quote caused.")
+
+
+class QuoteResultSerializer(QuoteSerializer):
+    """An `accepted` quote as it now stands. One that is `rejected` or `unknown` has `code`, `rule` and `detail`."""
+
+    status = serializers.CharField()
+    code = serializers.CharField()
+    rule = OptionalText()
+    detail = serializers.CharField()
+
+    def get_fields(self) -> dict[str, serializers.Field[Any, Any, Any, Any]]:
+        fields = super().get_fields()
+        for name, field in fields.items():
+            field.required = name in ("instrument", "status")
+        return fields
+
+
+class QuoteResultsSerializer(serializers.Serializer[Any]):
+    results = QuoteResultSerializer(many=True)
+
+
+class OffsetOrderSerializer(serializers.Serializer[Any]):
+    side = serializers.CharField(help_text="The provider's.")
+    price = OptionalText(help_text="Null for the surplus of market orders.")
+    quantity = serializers.IntegerField()
+
+
+class OffsetVolumeSerializer(serializers.Serializer[Any]):
+    price = serializers.CharField()
+    bought = serializers.IntegerField()
+    sold = serializers.IntegerField()
+
+
+class OffsetReportSerializer(OffsetVolumeSerializer):
+    instrument = serializers.CharField()
+
+
+class OffsetsSerializer(serializers.Serializer[Any]):
+    instrument = serializers.CharField(source="instrument_id")
+    session = serializers.CharField(help_text="`opening` or `closing`.")
+    offsets = OffsetOrderSerializer(many=True)
+    report = OffsetVolumeSerializer(allow_null=True, help_text="Your report. It lapses when the offsets change.")

@@ -10,6 +10,7 @@ urlpatterns = [
     path("orders/<int:id>/events/", orders.OrderEvents.as_view()),
     path("quotes/", quotes.QuoteList.as_view()),
     path("quotes/<str:name>/", quotes.QuoteDetail.as_view()),
+    path("offsets/", quotes.OffsetList.as_view()),
     path("trades/", trades.TradeList.as_view()),
     path("trades/<int:id>/", trades.TradeDetail.as_view()),
     path("trades/<int:id>/receipt/", trades.Receipt.as_view()),

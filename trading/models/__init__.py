@@ -1,11 +1,12 @@
 from trading.models.journal import JournalEntry, Partition, ReferenceEntry, Snapshot
-from trading.models.markets import MarketState, Quote
+from trading.models.markets import MarketState, Offsets, Quote
 from trading.models.orders import Order, Pricing, Trade
 from trading.models.reports import Report
 
 __all__ = [
     "JournalEntry",
     "MarketState",
+    "Offsets",
     "Order",
     "Partition",
     "Pricing",

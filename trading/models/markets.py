@@ -15,7 +15,7 @@ class MarketState(models.Model):
     partition = models.PositiveSmallIntegerField()
     # The partition's sequence number when the row last changed.
     changed = models.BigIntegerField()
-    # Counts the changes of phase and levels.
+    # Counts the changes of the public depth.
     sequence = models.BigIntegerField()
     phase = models.CharField(_("phase"), max_length=20, choices=labels.phases)
     # [price, quantity, orders] as the API sends them.
@@ -24,6 +24,12 @@ class MarketState(models.Model):
     best_bid = AmountField(_("bid"), null=True)
     best_ask = AmountField(_("ask"), null=True)
     last_price = AmountField(_("last price"), null=True)
+    # In an auction: what it would trade now, why it was called and, if a timer ends it, when.
+    indicative_price = AmountField(_("indicative price"), null=True)
+    indicative_volume = models.BigIntegerField(_("indicative volume"), null=True)
+    auction_reason = models.CharField(_("auction"), max_length=20, blank=True, choices=labels.auction_reasons)
+    auction_ends = models.DateTimeField(_("end of the auction"), null=True)
+    vbbo_halted_by_staff = models.BooleanField(_("VBBO halted by staff"), default=False)
 
     class Meta:
         indexes = [models.Index(fields=["partition", "changed"], name="books_changed_since")]
@@ -47,6 +53,24 @@ class Quote(models.Model):
         constraints = [models.UniqueConstraint(fields=["firm", "instrument"], name="one_quote_per_firm")]
         verbose_name = _("quote")
         verbose_name_plural = _("quotes")
+
+    def __str__(self) -> str:
+        return f"{self.firm_id} in {self.instrument_id}"
+
+
+class Offsets(models.Model):
+    """A provider's offset orders, for as long as an opening or closing lasts. They are for that firm alone."""
+
+    instrument = models.ForeignKey(Instrument, models.PROTECT, related_name="+", verbose_name=_("instrument"))
+    firm = models.ForeignKey(Firm, models.PROTECT, related_name="+", db_index=False, verbose_name=_("firm"))
+    session = models.CharField(_("session"), max_length=20, choices=labels.phases)
+    # These two are as the API sends them.
+    offsets = models.JSONField()
+    report = models.JSONField(null=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["firm", "instrument"], name="offsets_of_a_firm")]
+        verbose_name = verbose_name_plural = _("offset orders")
 
     def __str__(self) -> str:
         return f"{self.firm_id} in {self.instrument_id}"

@@ -61,6 +61,13 @@ class Order(models.Model):
     decision_code = models.BigIntegerField(_("investment decision short code"), null=True)
     execution_code = models.BigIntegerField(_("execution decision short code"), null=True)
 
+    # The terms stay as sent. These say what the rules have made of them.
+    working_type = models.CharField(_("works as"), max_length=20, choices=labels.order_types)
+    working_price = AmountField(_("present limit"), null=True)
+    triggered_at = models.DateTimeField(_("triggered"), null=True)
+    trigger_price = AmountField(_("triggered by the price"), null=True)
+    matched_quantity = models.PositiveIntegerField(_("matched at the cut-off"), null=True)
+
     cancel_reason = models.CharField(
         _("why it was cancelled"), max_length=40, blank=True, choices=labels.cancel_reasons
     )
@@ -83,6 +90,11 @@ class Order(models.Model):
 
     def __str__(self) -> str:
         return f"{self.get_side_display()} {self.quantity} {self.instrument_id}"
+
+    @property
+    def triggered(self) -> bool | None:
+        """None unless the order is a stop."""
+        return None if self.stop_price is None else self.triggered_at is not None
 
     @property
     def trades(self) -> list["Trade"]:

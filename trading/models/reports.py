@@ -9,7 +9,7 @@ class Report(models.Model):
 
     partition = models.PositiveSmallIntegerField()
     firm = models.ForeignKey(Firm, models.PROTECT, related_name="+", db_index=False)
-    # None for a trade of a quote or a provider, and for offset orders.
+    # None for a quote, a trade of a quote or a provider, and offset orders.
     order = models.ForeignKey(Order, models.PROTECT, null=True, related_name="reports")
     time = models.DateTimeField()
     event = models.CharField(max_length=20)

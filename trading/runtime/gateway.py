@@ -27,8 +27,9 @@ Answer = list[Event] | Problem
 def send(sender: senders.Sender, addressed: Sequence[tuple[int, MemberCommand]]) -> list[Answer]:
     """Checks the sender and their firm's quota, stamps their ids on each command, and submits them."""
     trader = senders.admitted(sender.user)
-    # One command for several partitions is one message.
-    throttle.wait_for_turn(trader.firm, len({id(command) for _partition, command in addressed}))
+    if not sender.paced:
+        # One command for several partitions is one message.
+        throttle.wait_for_turn(trader.firm, len({id(command) for _partition, command in addressed}))
     stamp = senders.Stamp(sender, trader)
     stamped = [(partition, stamp.on(command)) for partition, command in addressed]
     answers = iter(submit([(to, command) for to, command in stamped if not isinstance(command, Problem)]))

@@ -10,8 +10,9 @@ from portal.core import clock
 from portal.core.amounts import AmountField
 from trading.engine import events as e
 from trading.engine.prices import to_decimal
+from trading.engine.refusals import Refusal
 from trading.engine.terms import Terms
-from trading.engine.vocabulary import OrderStatus
+from trading.engine.vocabulary import OrderStatus, OrderType
 from trading.models import Order, Pricing, Quote, Trade
 from trading.runtime import journal
 
@@ -35,13 +36,21 @@ class Projection:
             match event:
                 case e.Accepted():
                     self._enter(event.order_id, event, event.terms, time, status=OrderStatus.OPEN)
-                case e.Rejected(refusal=refusal) if event.order_id is not None and event.terms is not None:
-                    why = {"code": refusal.code, "rule": refusal.rule, "detail": refusal.detail}
+                case e.Rejected() if event.order_id is not None and event.terms is not None:
+                    why = _refusal(event.refusal)
                     self._enter(event.order_id, event, event.terms, time, status=OrderStatus.REJECTED, **why)
                 case e.Amended():
-                    self._change(event.order_id, time, **_terms(event.terms))
+                    working = _working(event.type, event.price)
+                    self._change(event.order_id, time, **_terms(event.terms), **working, matched_quantity=None)
+                case e.Repriced():
+                    self._change(event.order_id, time, **_working(event.type, event.price))
+                case e.Triggered():
+                    self._change(event.order_id, time, triggered_at=time, trigger_price=to_decimal(event.price))
+                case e.Trimmed():
+                    self._change(event.order_id, time, matched_quantity=event.quantity)
                 case e.Cancelled():
-                    self._change(event.order_id, time, status=OrderStatus.CANCELLED, cancel_reason=event.reason)
+                    why = _refusal(event.refusal) if event.refusal else {}
+                    self._change(event.order_id, time, status=OrderStatus.CANCELLED, cancel_reason=event.reason, **why)
                 case e.Expired():
                     self._change(event.order_id, time, status=OrderStatus.EXPIRED)
                 case e.Traded():
@@ -69,6 +78,7 @@ class Projection:
     def _enter(self, id: int, event: e.Accepted | e.Rejected, terms: Terms, time: datetime, **fields: Any) -> None:
         who = {"firm_id": event.firm, "trader": event.trader, "client_order_id": event.client_order_id}
         who |= {"dea_client": event.dea_client, "algorithm": event.algorithm}
+        fields |= _working(terms.type, terms.price)
         self._change(id, time, instrument_id=event.instrument, created_at=time, **who, **_terms(terms), **fields)
 
     def _change(self, id: int, time: datetime, **fields: Any) -> None:
@@ -111,6 +121,14 @@ def _terms(terms: Terms) -> Fields:
             value = clock.to_datetime(value)
         row[name] = value
     return row
+
+
+def _working(order_type: OrderType, price: int | None) -> Fields:
+    return {"working_type": order_type, "working_price": price and to_decimal(price)}
+
+
+def _refusal(refusal: Refusal) -> Fields:
+    return {"code": refusal.code, "rule": refusal.rule, "detail": refusal.detail}
 
 
 def _quote(event: e.Quoted, time: datetime) -> Fields | None:

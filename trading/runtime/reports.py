@@ -10,9 +10,9 @@ from trading.engine import commands as c
 from trading.engine import events as e
 from trading.engine.prices import format_price
 from trading.engine.terms import Terms
-from trading.engine.vocabulary import CancelReason, Side, TradeKind
+from trading.engine.vocabulary import CancelReason, OrderStatus, Side, TradeKind
 from trading.models import Report
-from trading.runtime import journal
+from trading.runtime import journal, offsets
 
 Content = dict[str, Any]
 _PRICES = ("price", "stop_price", "peg_offset")
@@ -36,7 +36,14 @@ def store(partition: int, records: list[journal.Record]) -> None:
 
 
 def document(report: Report) -> Content:
-    return {"event": report.event, "time": clock.rfc3339(report.time), "order_id": report.order_id, **report.content}
+    head = {"event": report.event, "time": clock.rfc3339(report.time), "order_id": report.order_id}
+    return {**head, **({} if report.order_id is None else {"status": _status(report)}), **report.content}
+
+
+def _status(report: Report) -> OrderStatus:
+    if report.event in (OrderStatus.CANCELLED, OrderStatus.EXPIRED, OrderStatus.REJECTED):
+        return OrderStatus(report.event)
+    return OrderStatus.FILLED if report.content.get("remaining") == 0 else OrderStatus.OPEN
 
 
 def _reports(event: e.Event, command: c.Command) -> Iterator[tuple[str, int | None, Content]]:
@@ -44,8 +51,14 @@ def _reports(event: e.Event, command: c.Command) -> Iterator[tuple[str, int | No
         for side, own, other in ((Side.BUY, event.buyer, event.seller), (Side.SELL, event.seller, event.buyer)):
             yield own.firm, own.order_id, _trade(event, side, own, other)
     elif isinstance(event, e.OffsetsAssigned):
-        offsets = [{"side": o.side, "price": _price(o.price), "quantity": o.quantity} for o in event.offsets]
-        yield event.firm, None, {"offsets": offsets}
+        yield event.firm, None, {"offsets": [offsets.document(offset) for offset in event.offsets]}
+    elif isinstance(event, e.OffsetsReported):
+        yield event.firm, None, offsets.report_document(event.price, event.bought, event.sold) | _sender(command)
+    elif isinstance(event, e.Quoted):
+        # A firm's new quotes are the bulk of all messages, and each has its own answer.
+        if not (isinstance(command, c.EnterQuote) and command.firm == event.firm):
+            bid = {"bid": _price(event.bid), "bid_quantity": event.bid_quantity}
+            yield event.firm, None, bid | {"ask": _price(event.ask), "ask_quantity": event.ask_quantity}
     elif isinstance(event, e.Rejected):
         if event.firm and event.order_id is not None and event.terms is not None:
             content = {**_terms(event.terms), **msgspec.structs.asdict(event.refusal), **_sender(command)}
@@ -56,8 +69,11 @@ def _reports(event: e.Event, command: c.Command) -> Iterator[tuple[str, int | No
 
 def _of_order(event: e.OrderEvent, command: c.Command) -> Content:
     match event:
-        case e.Accepted() | e.Amended():
+        case e.Accepted():
             return _terms(event.terms) | _sender(command)
+        case e.Amended():
+            working = {"working_type": event.type, "working_price": _price(event.price)}
+            return _terms(event.terms) | working | _sender(command)
         case e.Cancelled():
             asked = event.reason is CancelReason.MEMBER
             why = msgspec.structs.asdict(event.refusal) if event.refusal else {}

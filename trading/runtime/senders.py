@@ -7,10 +7,12 @@ from django.utils.translation import gettext as _
 from msgspec.structs import replace
 
 from admission import bars
+from admission.access import holds
 from admission.api.authentication import binding_of
 from admission.models import Firm, Trader
+from admission.people.access import may_read
 from portal.core.api.problems import Problem
-from portal.core.models import User
+from portal.core.models import Role, User
 from trading.engine.commands import MemberCommand
 
 
@@ -21,12 +23,23 @@ class Sender:
     user: User
     dea_client: str = ""
     algorithm: str = ""
+    # Set by a socket, which has waited for each message's turn already, without holding a thread.
+    paced: bool = False
 
     @classmethod
     def of(cls, user: Any, key: Any = None) -> "Sender":
         if (binding := binding_of(key)) is None:
             return cls(user)
         return cls(user, getattr(binding.dea_client, "code", ""), getattr(binding.algorithm, "code", ""))
+
+    @property
+    def may_quote(self) -> bool:
+        """A firm's quotes and offset orders are not its DEA clients' business."""
+        return holds(self.user, Role.MARKET_MAKER) and not self.dea_client
+
+    @property
+    def may_read_quotes(self) -> bool:
+        return may_read(self.user, Role.MARKET_MAKER) and not self.dea_client
 
 
 def admitted(user: User) -> Trader:

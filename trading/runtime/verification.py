@@ -16,8 +16,8 @@ from trading.engine.context import MAX_PARTITIONS
 from trading.engine.engine import RULES_VERSION, Engine
 from trading.engine.events import Priced
 from trading.engine.vocabulary import OrderStatus
-from trading.models import JournalEntry, MarketState, Order, Partition, Pricing, Quote, Trade
-from trading.runtime import books, journal, recovery, snapshots
+from trading.models import JournalEntry, MarketState, Offsets, Order, Partition, Pricing, Quote, Trade
+from trading.runtime import books, journal, offsets, recovery, snapshots
 from trading.runtime.projection import Fields, Projection
 
 MAX_DIFFERENCES = 100
@@ -79,6 +79,7 @@ def _rows(partition: int, report: Report) -> Iterator[str]:
 def _settle(projection: Projection, report: Report, *, last: bool) -> Iterator[str]:
     ended = [id for id, row in projection.orders.items() if last or row.get("status") != OrderStatus.OPEN]
     untouched = {"filled_quantity": 0, "cancel_reason": "", "code": "", "rule": "", "detail": ""}
+    untouched |= dict.fromkeys(("triggered_at", "trigger_price", "matched_quantity"))
     orders = {id: untouched | projection.orders.pop(id) for id in ended}
     report.orders += len(orders)
     report.trades += len(projection.trades)
@@ -125,6 +126,10 @@ def _replay(head: Partition, report: Report) -> Iterator[str]:
     published = {row.pk: row for row in MarketState.objects.filter(partition=head.id)}
     for symbol, market in engine.markets.items():
         yield from _compare(f"The published book of {symbol}", published.get(symbol), books.published(market))
+    stored = {(row.instrument_id, row.firm_id): row for row in Offsets.objects.filter(instrument__partition=head.id)}
+    due = {(m.symbol, firm): row for m in engine.markets.values() for firm, row in offsets.by_provider(m).items()}
+    for key in sorted({*stored, *due}):
+        yield from _compare(f"The list of offset orders of {key[1]} in {key[0]}", stored.get(key), due.get(key))
     own = Order.objects.alias(partition=Mod(F("id"), MAX_PARTITIONS)).filter(partition=head.id)
     live = {id for market in engine.markets.values() for id in market.orders}
     for id in sorted(live.symmetric_difference(own.filter(status=OrderStatus.OPEN).values_list("id", flat=True))):
