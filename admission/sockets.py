@@ -3,42 +3,63 @@
 from dataclasses import dataclass
 from importlib import import_module
 from typing import Any
-from urllib.parse import urlsplit
 
 from asgiref.sync import sync_to_async
 from django.conf import settings
 from django.contrib import auth
 from django.db import connection
 from django.http import HttpRequest, parse_cookie
+from django.utils.translation import gettext as _
 
+from portal.core.accounts import two_factor
+from portal.core.api.problems import Problem
 from portal.core.keys import find_key
 from portal.core.models import ApiKey, User
 
 
 @dataclass(frozen=True)
 class Caller:
-    """Neither for a visitor or unknown credentials; a key without a user for a feed."""
+    """A user, a feed's key without one, or neither and why not."""
 
     user: User | None = None
     key: ApiKey | None = None
+    refusal: Problem | None = None
 
 
 def identify(scope: dict[str, Any]) -> Caller:
     """Reads the database, so asking again shows whether the credentials still hold."""
     headers = {name.decode("latin-1"): value.decode("latin-1") for name, value in scope["headers"]}
-    if header := headers.get("authorization"):
-        scheme, _, secret = header.partition(" ")
-        key = find_key(secret.strip()) if scheme.lower() == "bearer" else None
-        return Caller(key.user, key) if key else Caller()
+    try:
+        return _by_key(headers["authorization"]) if headers.get("authorization") else _by_sign_in(headers)
+    except Problem as problem:
+        return Caller(refusal=problem)
+
+
+def _by_key(header: str) -> Caller:
+    scheme, _space, secret = header.partition(" ")
+    key = find_key(secret.strip()) if scheme.lower() == "bearer" else None
+    if key is None:
+        raise Problem(401, "unknown_key", _("This API key is unknown or has been revoked."))
+    two_factor.require_for_key(key.user)
+    return Caller(key.user, key)
+
+
+def _by_sign_in(headers: dict[str, str]) -> Caller:
     session = parse_cookie(headers.get("cookie", "")).get(settings.SESSION_COOKIE_NAME)
     # A browser sends the cookie whichever site opens the socket.
-    origin = headers.get("origin", "")
-    if not session or (origin != settings.PUBLIC_URL and urlsplit(origin).netloc != headers.get("host")) or not origin:
-        return Caller()
-    request = HttpRequest()
-    request.session = import_module(settings.SESSION_ENGINE).SessionStore(session)
-    user = auth.get_user(request)
-    return Caller(user) if isinstance(user, User) else Caller()
+    if session and _is_same_origin(headers):
+        request = HttpRequest()
+        request.session = import_module(settings.SESSION_ENGINE).SessionStore(session)
+        if isinstance(user := auth.get_user(request), User):
+            two_factor.require_for_session(request, user)
+            return Caller(user)
+    detail = _("Send a key as `Authorization: Bearer <api key>`, or sign in and connect from this site.")
+    raise Problem(401, "not_authenticated", detail)
+
+
+def _is_same_origin(headers: dict[str, str]) -> bool:
+    origin, host = headers.get("origin"), headers.get("host")
+    return bool(origin) and origin in (settings.PUBLIC_URL, f"http://{host}", f"https://{host}")
 
 
 async def identify_now(scope: dict[str, Any]) -> Caller:
@@ -46,7 +67,7 @@ async def identify_now(scope: dict[str, Any]) -> Caller:
         connection.close_if_unusable_or_obsolete()
         return identify(scope)
 
-    has_credentials = any(name in (b"authorization", b"cookie") for name, _ in scope["headers"])
+    has_credentials = any(name in (b"authorization", b"cookie") for name, _value in scope["headers"])
     return await sync_to_async(read)() if has_credentials else Caller()
 
 

@@ -14,7 +14,9 @@ _django: Any = get_wsgi_application()
 # These need the apps loaded.
 from admission.sockets import Identified  # noqa: E402
 from marketdata.streams.consumer import MarketConsumer  # noqa: E402
+from marketdata.streams.reference import ReferenceSocket  # noqa: E402
 from portal.bodies import WholeBody  # noqa: E402
+from trading.sockets.member import MemberSocket  # noqa: E402
 
 HTTP_THREADS = 24
 
@@ -23,8 +25,13 @@ async def _refuse(scope: Any, receive: Any, send: Any) -> None:
     await send({"type": "websocket.close"})
 
 
-_sockets: list[Any] = [path("ws/market/", MarketConsumer.as_asgi()), re_path("", _refuse)]  # type: ignore[arg-type]
+_routes: dict[str, Any] = {
+    "ws/market/": Identified(MarketConsumer.as_asgi()),
+    "ws/member/": MemberSocket.serve,
+    "ws/reference/": ReferenceSocket.serve,
+}
+_sockets: list[Any] = [*(path(*route) for route in _routes.items()), re_path("", _refuse)]  # type: ignore[arg-type]
 
 application = ProtocolTypeRouter(
-    {"http": WholeBody(WSGIMiddleware(_django, workers=HTTP_THREADS)), "websocket": Identified(URLRouter(_sockets))}
+    {"http": WholeBody(WSGIMiddleware(_django, workers=HTTP_THREADS)), "websocket": URLRouter(_sockets)}
 )

@@ -154,6 +154,9 @@ def _server() -> uvicorn.Server:
         access_log=False,
         server_header=False,
         ws_max_size=settings.MAX_BODY_BYTES,
+        # A peer that has vanished is found within 25 seconds, which cancel-on-disconnect relies on.
+        ws_ping_interval=5,
+        ws_ping_timeout=20,
         # Compressing each frame for each socket would undo encoding it once.
         ws_per_message_deflate=False,
         timeout_graceful_shutdown=3,

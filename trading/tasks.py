@@ -8,6 +8,7 @@ from django.conf import settings
 from django.utils import timezone
 
 from portal.core.api.problems import Problem
+from trading import tethers
 from trading.engine.commands import StartDay
 from trading.models import Partition
 from trading.runtime import gateway, snapshots
@@ -30,3 +31,9 @@ def prune_reference_data() -> None:
     before = timezone.now() - timedelta(minutes=settings.REFERENCE_RETENTION_MINUTES)
     for partition in Partition.objects.values_list("id", flat=True):
         snapshots.prune(partition, before)
+
+
+@shared_task
+def cancel_for_lost_sockets() -> None:
+    """Cancel-on-disconnect for the sockets of a web process that died, and for books that were locked."""
+    tethers.cut_overdue()

@@ -1,1 +1,1 @@
-"""`/ws/market/`: each web process reads a change once, encodes it once, and fans it out to its sockets."""
+"""`/ws/market/`, for which each web process reads and encodes a change once, and the feed's `/ws/reference/`."""

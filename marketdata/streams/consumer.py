@@ -84,7 +84,7 @@ class MarketConsumer(AsyncWebsocketConsumer):  # type: ignore[misc]
             topics[Topic(request.channel, instrument.pk, instrument.partition, quantity)] = depth
         if request.op == "subscribe":
             self._check_limits(request.channel, list(topics))
-        start = present | (cursors.decode(request.since) if request.since else {})
+        start = present | (requests.position(request.since, present) if request.since else {})
         # Nothing is awaited between the look-up and joining, or a change in between would be missed.
         for topic, depth in topics.items():
             self._switch(topic, on=request.op == "subscribe")
@@ -95,8 +95,7 @@ class MarketConsumer(AsyncWebsocketConsumer):  # type: ignore[misc]
         if request.channel == "trades":
             async with self._sending_prints:
                 for topic in topics:
-                    floor = min(start.get(topic.partition, 0), present.get(topic.partition, 0))
-                    self._place(topic, request, floor)
+                    self._place(topic, request, start.get(topic.partition, 0))
         self._wake.set()
 
     def _check_limits(self, channel: str, topics: list[Topic]) -> None:

@@ -8,8 +8,6 @@ from contextlib import suppress
 from itertools import takewhile
 from typing import NamedTuple, Protocol
 
-from channels.layers import get_channel_layer
-
 from marketdata import public
 from marketdata.streams import reads
 from marketdata.streams.reads import Frame, Print
@@ -51,8 +49,8 @@ class Hub:
         # By partition: all its prints after the id in `_recent_after`.
         self._recent: dict[int, deque[Print]] = {}
         self._recent_after = dict(start.position)
-        self._announced = asyncio.Event()
-        self._tasks = [asyncio.create_task(job) for job in (self._listen(), self._follow(), self._ask_for_vbbos())]
+        self._announced = announcements.subscribe()
+        self._tasks = [asyncio.create_task(job) for job in (self._follow(), self._ask_for_vbbos())]
 
     @property
     def position(self) -> Position:
@@ -91,27 +89,6 @@ class Hub:
         if topic is not None:
             for reader in self._readers.get(topic, ()):
                 reader.notify(topic)
-
-    async def _listen(self) -> None:
-        announcements.hand_over_on(asyncio.get_running_loop())
-        layer = get_channel_layer()
-        while True:
-            try:
-                channel = await layer.new_channel()
-                try:
-                    await layer.group_add(announcements.GROUP, channel)
-                    # The in-memory layer forgets a group's members after a day.
-                    async with asyncio.timeout(3600):
-                        while True:
-                            await layer.receive(channel)
-                            self._announced.set()
-                finally:
-                    await layer.group_discard(announcements.GROUP, channel)
-            except TimeoutError:
-                continue
-            except Exception as error:
-                log.warning("The market stream polls until the channel layer is back: %r", error)
-                await asyncio.sleep(2)
 
     async def _follow(self) -> None:
         while True:

@@ -3,6 +3,7 @@
 from typing import Annotated, Literal
 
 import msgspec
+from django.conf import settings
 from msgspec import Meta, Struct
 
 from portal.core.api.problems import Problem
@@ -40,3 +41,11 @@ def parse(frame: str | bytes) -> Request:
         return msgspec.json.decode(frame, type=Request)
     except (msgspec.DecodeError, UnicodeError, RecursionError) as error:
         raise Problem(400, "malformed", str(error)[:300]) from None
+
+
+def position(since: str, present: cursors.Position) -> cursors.Position:
+    """Refuses a cursor from another venue, or from before a restore, which would hide prints without a word."""
+    named = cursors.decode(since)
+    if any(partition >= settings.PARTITIONS or id > present.get(partition, 0) for partition, id in named.items()):
+        raise Problem(400, "malformed", "`since` is not a cursor that this venue has sent.")
+    return named

@@ -73,6 +73,8 @@ def test_the_vbbo_follows_the_reference_book(still_demo):
         ("{", "malformed"),
         ('{"op": "subscribe", "channel": "orders", "instruments": ["SAP"]}', "malformed"),
         ('{"op": "subscribe", "channel": "trades", "instruments": ["SAP"], "since": "?"}', "malformed"),
+        ('{"op": "subscribe", "channel": "trades", "instruments": ["SAP"], "since": "c7-0"}', "malformed"),
+        ('{"op": "subscribe", "channel": "trades", "instruments": ["SAP"], "since": "c0-99999999999"}', "malformed"),
         ('{"op": "subscribe", "channel": "depth", "instruments": ["NOSUCH"]}', "unknown_instrument"),
     ],
 )

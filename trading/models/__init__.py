@@ -2,6 +2,7 @@ from trading.models.journal import JournalEntry, Partition, ReferenceEntry, Snap
 from trading.models.markets import MarketState, Offsets, Quote
 from trading.models.orders import Order, Pricing, Trade
 from trading.models.reports import Report
+from trading.models.tethers import Tether, Tie
 
 __all__ = [
     "JournalEntry",
@@ -14,5 +15,7 @@ __all__ = [
     "ReferenceEntry",
     "Report",
     "Snapshot",
+    "Tether",
+    "Tie",
     "Trade",
 ]

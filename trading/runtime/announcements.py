@@ -16,14 +16,22 @@ log = logging.getLogger(__name__)
 _loop: asyncio.AbstractEventLoop | None = None
 _queued = False
 _lock = threading.Lock()
+_listeners: dict[asyncio.AbstractEventLoop, tuple[list[asyncio.Event], asyncio.Task[None]]] = {}
 
 
-def hand_over_on(loop: asyncio.AbstractEventLoop) -> None:
-    """The in-memory layer is not thread-safe, so a reader in this process names the loop that it listens on."""
+def subscribe() -> asyncio.Event:
+    """An event that each announcement sets. All on the running loop share one subscription to the layer."""
     global _loop, _queued
-    with _lock:
+    loop = asyncio.get_running_loop()
+    if loop not in _listeners:
+        events: list[asyncio.Event] = []
+        _listeners[loop] = events, loop.create_task(_listen(events))
         if not settings.REDIS_URL:
-            _loop, _queued = loop, False
+            # The in-memory layer is not thread-safe, so announcements are made on the loop that listens.
+            with _lock:
+                _loop, _queued = loop, False
+    _listeners[loop][0].append(event := asyncio.Event())
+    return event
 
 
 def announce() -> None:
@@ -45,3 +53,25 @@ async def _send() -> None:
         await asyncio.wait_for(get_channel_layer().group_send(GROUP, {"type": "commit"}), 1)
     except Exception as error:
         log.warning("An announcement was lost: %r", error)
+
+
+async def _listen(events: list[asyncio.Event]) -> None:
+    layer = get_channel_layer()
+    while True:
+        try:
+            channel = await layer.new_channel()
+            try:
+                await layer.group_add(GROUP, channel)
+                # The in-memory layer forgets a group's members after a day.
+                async with asyncio.timeout(3600):
+                    while True:
+                        await layer.receive(channel)
+                        for event in events:
+                            event.set()
+            finally:
+                await layer.group_discard(GROUP, channel)
+        except TimeoutError:
+            continue
+        except Exception as error:
+            log.warning("The sockets poll until the channel layer is back: %r", error)
+            await asyncio.sleep(2)

@@ -20,6 +20,7 @@ from portal.core.api.problems import Problem
 MAX_DELAY_SECONDS = 5
 # Each waiting request holds one of a web process's threads, which other firms need too.
 MAX_WAITING = 8
+MAX_WAITING_OF_ALL_FIRMS = 16
 
 
 class Level(IntEnum):
@@ -46,7 +47,7 @@ class Meter(msgspec.Struct):
     # When the last message that had to wait is let through.
     clear_at: float = 0
 
-    def admit(self, quota: Quota, messages: int, now: float) -> float:
+    def admit(self, quota: Quota, messages: int, now: float, patience: float = MAX_DELAY_SECONDS) -> float:
         """How long these messages wait. Those that would wait too long count as sent, but take no place."""
         if now >= self.since + 1:
             self.since, self.count = now, 0
@@ -61,7 +62,7 @@ class Meter(msgspec.Struct):
         pause = 1 / (quota.slowed if self.level is Level.SLOWED else quota.eased)
         # A slowed firm's message passes at once if the one before it is a pause ago.
         turn = max(self.clear_at, now if was_free else now - pause) + (messages - within) * pause
-        if turn - now <= MAX_DELAY_SECONDS:
+        if turn - now <= patience:
             self.clear_at = turn
         return turn - now
 
@@ -71,38 +72,47 @@ _meters: dict[str, Meter] = {}
 _waiting = Counter[str]()
 
 
-def wait_for_turn(firm: Firm, messages: int) -> None:
-    """Returns when the firm's messages may go on, or raises a 429."""
+def take_turn(firm: Firm, messages: int, patience: float = MAX_DELAY_SECONDS) -> float:
+    """Counts the firm's messages and says how long they have to wait, or raises a 429."""
     if (free := firm.message_quota) is None:
-        return
+        return 0
     quota = Quota(free, free * firm.eased_percent / 100, free * firm.slow_percent / 100, firm.calm_seconds)
+    if (delay := _admit(firm.pk, quota, messages, patience)) > patience:
+        raise _over_quota(firm, delay)
+    return delay
+
+
+def wait_for_turn(firm: Firm, messages: int) -> None:
+    """Holds this thread until the firm's messages may go on, or raises a 429."""
     with _lock:
-        crowded = _waiting[firm.pk] >= MAX_WAITING
-    delay = 0 if crowded else _admit(firm.pk, quota, messages)
-    if crowded or delay > MAX_DELAY_SECONDS:
-        detail = _("Your firm is too far over its quota of %(quota)d messages a second. Nothing was sent.")
-        retry = min(MAX_DELAY_SECONDS, max(1, math.ceil(delay - MAX_DELAY_SECONDS)))
-        raise Problem(429, "over_quota", detail % {"quota": free}, rule="Equiduct § 10a", retry_after=retry)
-    if delay > 0:
+        crowded = _waiting[firm.pk] >= MAX_WAITING or _waiting.total() >= MAX_WAITING_OF_ALL_FIRMS
+    if (delay := take_turn(firm, messages, 0 if crowded else MAX_DELAY_SECONDS)) <= 0:
+        return
+    with _lock:
+        _waiting[firm.pk] += 1
+    try:
+        time.sleep(delay)
+    finally:
         with _lock:
-            _waiting[firm.pk] += 1
-        try:
-            time.sleep(delay)
-        finally:
-            with _lock:
-                _waiting[firm.pk] -= 1
+            _waiting[firm.pk] -= 1
 
 
-def _admit(firm: str, quota: Quota, messages: int) -> float:
+def _over_quota(firm: Firm, delay: float) -> Problem:
+    detail = _("Your firm is too far over its quota of %(quota)d messages a second. Nothing was sent.")
+    retry = min(MAX_DELAY_SECONDS, max(1, math.ceil(delay - MAX_DELAY_SECONDS)))
+    return Problem(429, "over_quota", detail % {"quota": firm.message_quota}, rule="Equiduct § 10a", retry_after=retry)
+
+
+def _admit(firm: str, quota: Quota, messages: int, patience: float) -> float:
     if not settings.REDIS_URL:
         with _lock:
-            return _meters.setdefault(firm, Meter()).admit(quota, messages, time.monotonic())
+            return _meters.setdefault(firm, Meter()).admit(quota, messages, time.monotonic(), patience)
     key = f"parkett:meter:{firm}"
 
     def update(pipeline: Any) -> float:
         stored, (seconds, microseconds) = pipeline.get(key), pipeline.time()
         meter = msgspec.json.decode(stored, type=Meter) if stored else Meter()
-        delay = meter.admit(quota, messages, seconds + microseconds / 1e6)
+        delay = meter.admit(quota, messages, seconds + microseconds / 1e6, patience)
         pipeline.multi()
         pipeline.set(key, msgspec.json.encode(meter), ex=3600)
         return delay

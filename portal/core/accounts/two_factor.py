@@ -41,6 +41,12 @@ def require_for_key(user: Any) -> None:
         raise _missing()
 
 
+def require_for_session(request: HttpRequest, user: Any) -> None:
+    """What `StaffMiddleware` asks of a session, for a socket, which passes no middleware."""
+    if is_required(user) and ((app := app_of(user)) is None or request.session.get(_SHOWN) != app):
+        raise _missing()
+
+
 def note_shown(*, request: HttpRequest, user: User, **_: Any) -> None:
     request.session[_SHOWN] = app_of(user)
 

@@ -1,7 +1,11 @@
 """Equiduct § 10a, with a quota of 10 messages a second, slowed to 5 and eased to 8, and 2 s of calm for each step."""
 
+from collections import Counter
+
 import pytest
 
+from admission.models import Firm
+from portal.core.api.problems import Problem
 from tests.harness.admission import refusal
 from tests.harness.exchange import BEISPIEL, MUSTER
 from trading.runtime import throttle
@@ -49,3 +53,13 @@ def test_past_the_backlog_it_is_429_for_that_firm_alone(exchange, staff, monkeyp
     assert answer["Retry-After"] == "1"
     assert exchange.depth() == ([], [])
     assert exchange[BEISPIEL].post("orders/batch/", batch).status_code == 200
+
+
+def test_with_too_many_threads_waiting_only_a_message_that_need_not_wait_passes(monkeypatch):
+    monkeypatch.setattr(throttle, "_meters", {})
+    monkeypatch.setattr(throttle, "_waiting", Counter(OTHERS=throttle.MAX_WAITING_OF_ALL_FIRMS))
+    firm = Firm(pk="MUSTER", message_quota=10)
+    throttle.wait_for_turn(firm, 10)
+    with pytest.raises(Problem, match="quota of 10"):
+        throttle.wait_for_turn(firm, 1)
+    assert throttle._meters["MUSTER"].clear_at == 0

@@ -1,0 +1,1 @@
+"""`/ws/member/`, and what it shares with the feed's socket."""
