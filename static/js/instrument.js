@@ -13,7 +13,19 @@ function addCell(row, className, text = "") {
   return cell;
 }
 
-function showDepth({ phase, bids, asks }) {
+function showAuction({ auction_reason: reason, auction_ends: ends, indicative_price, indicative_volume }) {
+  document.getElementById("auction").hidden = !reason;
+  if (!reason) return;
+  document.querySelector('[data-auction="reason"]').textContent = live.auctions[reason];
+  const end = document.querySelector('[data-auction="ends"]');
+  end.textContent = ends ? end.dataset.until.replace("{time}", time(ends)) : end.dataset.open;
+  update(document.querySelector('[data-live="indicative-price"]'), price(indicative_price, live.decimals));
+  update(document.querySelector('[data-live="indicative-volume"]'), quantity(indicative_volume));
+}
+
+function showDepth(depth) {
+  const { phase, bids, asks } = depth;
+  showAuction(depth);
   showPhase(document.querySelector('[data-live="phase"] .badge'), live.phases[phase]);
   const largest = Math.max(...[...bids, ...asks].map((level) => level[1]));
   const body = document.createElement("tbody");

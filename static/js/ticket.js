@@ -1,13 +1,10 @@
 // Shows only the ticket's fields that apply, and says when the venue does not answer.
 function showFields() {
   const ticket = document.getElementById("ticket");
-  const { type, duration } = ticket.elements;
-  const applies = {
-    price: type.value === "limit",
-    expire_date: duration.value === "gtd",
-    expire_time: duration.value === "gtt",
-  };
-  for (const [name, shown] of Object.entries(applies)) ticket.querySelector(`[data-field="${name}"]`).hidden = !shown;
+  for (const [name, conditions] of Object.entries(JSON.parse(ticket.dataset.shownIf))) {
+    const applies = Object.entries(conditions).every(([other, values]) => values.includes(ticket.elements[other].value));
+    ticket.querySelector(`[data-field="${name}"]`).hidden = !applies;
+  }
 }
 
 showFields();

@@ -68,3 +68,12 @@ def test_reloading_the_page_with_a_new_key_creates_no_other(cast, signed_in):
     client = signed_in(MUSTER)
     assert [client.post("/account/keys/", {"name": "k", "listed": 0}).status_code for _ in "12"] == [200, 302]
     assert client.get("/account/keys/").context["keys"].count() == 1
+
+
+def test_the_ticket_sends_only_the_fields_that_apply(exchange, signed_in):
+    ticket = {"client_order_id": "t", "side": "buy", "route": "book", "capacity": "agency", "quantity": "900"}
+    left_over = {"stop_trigger": "trade", "stop_price": "1,000", "min_quantity": "x", "peg_offset": "1"}
+    ticket |= left_over | {"type": "iceberg", "price": "230"}
+    assert list(signed_in(MUSTER).post("/desk/SAP/", ticket).context["ticket"].errors) == ["peak_quantity"]
+    sent = signed_in(MUSTER).post("/desk/SAP/", ticket | {"peak_quantity": "300"}).context["sent"]
+    assert (sent.status, sent.peak_quantity, sent.stop_price, sent.peg_offset) == ("open", 300, None, None)

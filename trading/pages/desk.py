@@ -25,7 +25,16 @@ from trading.runtime.senders import Sender
 _ROWS = 10
 _MATCHES = 20
 # The engine's refusals that are about one field of the ticket.
-_FIELDS = {"price_not_on_tick": "price", "quantity_not_round_lot": "quantity", "validity_not_allowed": "duration"}
+_FIELDS = {
+    "price_not_on_tick": "price",
+    "price_outside_collar": "price",
+    "quantity_not_round_lot": "quantity",
+    "quantity_too_large": "quantity",
+    "peak_too_small": "peak_quantity",
+    "validity_not_allowed": "duration",
+}
+# Where one of these is filled in too, the refusal may be about either field.
+_TWINS = {"price_not_on_tick": "stop_price", "quantity_not_round_lot": "peak_quantity"}
 
 
 def choose(request: HttpRequest) -> HttpResponse:
@@ -104,8 +113,8 @@ def _send(request: HttpRequest, instrument: Instrument) -> dict[str, Any]:
     if entry.problem is None:
         kept = {name: ticket.cleaned_data[name] for name in ("side", "route", "type", "duration", "capacity")}
         return {"ticket": Ticket(initial=kept), "sent": entry.order}
-    if field := _FIELDS.get(entry.problem.code):
-        ticket.add_error(field, entry.problem.explanation)
+    if (field := _FIELDS.get(entry.problem.code)) and not ticket.cleaned_data.get(_TWINS.get(entry.problem.code, "")):
+        ticket.show_error(field, entry.problem.explanation)
         return {"ticket": ticket}
     if entry.problem.code == "duplicate_client_order_id":
         ticket = Ticket({**request.POST.dict(), "client_order_id": Ticket()["client_order_id"].initial})

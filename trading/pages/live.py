@@ -28,6 +28,7 @@ def context(instrument: Instrument) -> dict[str, Any]:
             "cursor": cursors.encode({instrument.partition: before or 0}),
             "prints": PRINTS,
             "phases": phase_names(),
+            "auctions": {reason: str(label) for reason, label in labels.auction_reasons()},
             "kinds": {kind: str(label) for kind, label in labels.trade_kinds()},
         },
     }
