@@ -128,6 +128,14 @@ def enter_quotes(sender: Sender, quotes: Sequence[Mapping[str, Any]]) -> list[Qu
     return entries
 
 
+def enter_quote(sender: Sender, **quote: Any) -> QuoteEntry:
+    """One quote, which raises if it is refused."""
+    (entry,) = enter_quotes(sender, [quote])
+    if entry.problem:
+        raise entry.problem
+    return entry
+
+
 def withdraw_quote(sender: Sender, instrument: Instrument, **ids: str) -> None:
     _send(sender, instrument, c.WithdrawQuote(instrument.pk, _SENDER, **ids))
 

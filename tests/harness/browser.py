@@ -58,4 +58,5 @@ def sign_in_to_demo(page, venue, email):
 def photograph(page, name):
     """Saves a screenshot if PARKETT_TESTS_SCREENSHOTS names a folder."""
     if folder := os.environ.get("PARKETT_TESTS_SCREENSHOTS"):
-        page.screenshot(path=Path(folder) / f"{name}.png", full_page=True)
+        # Hiding the caret leaves a style attribute on each input, which htmx would copy against the CSP.
+        page.screenshot(path=Path(folder) / f"{name}.png", full_page=True, caret="initial")

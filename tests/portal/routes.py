@@ -26,7 +26,7 @@ ACCESS = [
     (r"invitations/<id>/.*", {NEWCOMER}),
     (r"admin/.*", {STAFF}),
     (r"api:orders/.*", TRADERS | BOUND | {COMPLIANCE}, TRADERS | BOUND),
-    (r"api:quotes/.*", {MAKER, ALGORITHM_KEY}),
+    (r"api:(quotes|offsets)/.*", {MAKER, ALGORITHM_KEY, COMPLIANCE}, {MAKER, ALGORITHM_KEY}),
     (r"api:trades/.*", FIRM | BOUND),
     (r"orders/", TRADERS | {COMPLIANCE}),
     (r"desk/.*/quote/", {MAKER}),

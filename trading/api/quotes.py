@@ -57,7 +57,7 @@ class QuoteList(ListModelMixin, _Quotes):
         if isinstance(body, list) or (isinstance(body, dict) and "quotes" in body):
             quotes = validated(requests.NewQuotesSerializer, body)["quotes"]
             return Response(results.of_quotes(self.firm, services.enter_quotes(self.sender, quotes)))
-        (entry,) = services.enter_quotes(self.sender, [self.arguments(requests.NewQuoteSerializer)])
+        entry = services.enter_quote(self.sender, **self.arguments(requests.NewQuoteSerializer))
         return Response(results.of_quote(self.firm, entry))
 
 
