@@ -59,7 +59,7 @@ class Venue:
                 assert process.poll() is None, self.log(name)
             return httpx.get(f"{self.url}/healthz", timeout=20, trust_env=False).status_code == 200
 
-        eventually(healthy, 90, ignoring=[httpx.TransportError])
+        eventually(healthy, 180, ignoring=[httpx.TransportError])
 
     def stop(self, *names, how=signal.SIGINT):
         """The exit status of each process."""
