@@ -1,9 +1,10 @@
 from trading.models.journal import JournalEntry, Partition, ReferenceEntry, Snapshot
-from trading.models.markets import MarketState, Quote
+from trading.models.markets import MarketState, Offsets, Quote
 from trading.models.operations import Board, CorporateAction
 from trading.models.orders import Order, Pricing, Trade
 from trading.models.reports import Report
 from trading.models.schedule import Holiday, Schedule, SpecialDay
+from trading.models.tethers import Tether, Tie
 
 __all__ = [
     "Board",
@@ -11,6 +12,7 @@ __all__ = [
     "Holiday",
     "JournalEntry",
     "MarketState",
+    "Offsets",
     "Order",
     "Partition",
     "Pricing",
@@ -20,5 +22,7 @@ __all__ = [
     "Schedule",
     "Snapshot",
     "SpecialDay",
+    "Tether",
+    "Tie",
     "Trade",
 ]
