@@ -25,7 +25,7 @@ from admission.models import (
     VbboNotification,
 )
 from admission.models.licences import Scoped
-from portal.core import clock, database
+from portal.core import clock
 from portal.core.amounts import plain
 
 
@@ -103,16 +103,6 @@ def publish_entitlements(partition: int) -> None:
     publish_rates([partition])
     for outage in ProviderOutage.objects.all():
         publish_availability(outage.firm_id, False, [partition])
-
-
-def republish(*, plan: Any = (), **_: Any) -> None:
-    """After admission's tables have been migrated, the engine's copies may be out of date."""
-    migrated = any(migration.app_label == "admission" and not backwards for migration, backwards in plan or ())
-    if migrated and not database.is_behind():
-        with database.one_at_a_time():
-            publish_instruments(Instrument.objects.all())
-            for partition in range(settings.PARTITIONS):
-                publish_entitlements(partition)
 
 
 def _broadcast(kind: str, content: dict[str, Any], partitions: Iterable[int] | None) -> None:

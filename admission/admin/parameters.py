@@ -23,7 +23,13 @@ _GROUPS = {
     _("Orders"): ["price_collar_percent", "max_order_quantity", "max_order_value", "min_peak", "min_iceberg_value"],
     _("Volatility"): ["dynamic_corridor_percent", "static_corridor_percent", "interruption_seconds"],
     _("Quotes"): ["min_quote_quantity", "max_spread_percent"],
-    _("VBBO"): ["reference_max_age_seconds", "reference_depth", "vbbo_without_home", "safe_order_retry_seconds"],
+    _("VBBO"): [
+        "reference_max_age_seconds",
+        "reference_depth",
+        "vbbo_without_home",
+        "safe_order_retry_seconds",
+        "max_price_improvement_percent",
+    ],
     _("Fair usage"): [
         "fair_usage_max_value",
         "fair_usage_max_daily_value",

@@ -87,7 +87,7 @@ class Licence(Scoped):
         _("price improvement per share"),
         default=Decimal(0),
         validators=[MinValueValidator(Decimal(0))],
-        help_text="Equiduct § 30(2) no. 4",
+        help_text=_("Cut to the exchange's maximum, which is 1% of the VBBO unless it says otherwise."),
     )
     offset_max_value = AmountField(
         _("largest value of offset orders"),

@@ -26,6 +26,7 @@ DEFAULTS: dict[str, Any] = {
     "fair_usage_window_seconds": 60,
     "interruption_seconds": 120,
     "auction_seconds": 120,
+    "max_price_improvement_percent": Decimal(1),
 }
 # The parameters that can be off.
 LIMITS = {
@@ -43,6 +44,7 @@ LIMITS = {
     "reference_max_age_seconds": _("seconds until a reference book is stale"),
     "reference_depth": _("levels that count of a reference book"),
     "safe_order_retry_seconds": _("seconds until a SafeOrder's second attempt"),
+    "max_price_improvement_percent": _("maximum price improvement in %"),
     "fair_usage_max_value": _("largest order value with the liquidity promise"),
     "fair_usage_max_daily_value": _("a firm's daily value with the liquidity promise"),
     "fair_usage_max_orders": _("a firm's orders with the promise in the window"),
@@ -91,6 +93,7 @@ class Parameters(models.Model):
     reference_depth = _count("reference_depth", _LEVELS, "Equiduct § 29(2)")
     vbbo_without_home = _switch(_("VBBO goes on without the home market"), "Equiduct § 28(1) no. 4")
     safe_order_retry_seconds = _count("safe_order_retry_seconds", _SECONDS, "Equiduct § 34(1)")
+    max_price_improvement_percent = _amount("max_price_improvement_percent", _PERCENT, "Equiduct § 30(2) no. 4")
 
     fair_usage_max_value = _amount("fair_usage_max_value", POSITIVE, "Equiduct § 33")
     fair_usage_max_daily_value = _amount("fair_usage_max_daily_value", POSITIVE, "Equiduct § 33")

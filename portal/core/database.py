@@ -26,13 +26,13 @@ def require_venue() -> None:
     if not exists():
         place = settings.DATA_DIR if connection.vendor == "sqlite" else "the database"
         raise CommandError(f"There is no venue in {place}. Start one with `parkett serve`, or pass --data-dir.")
-    if is_behind():
+    if _is_behind():
         raise CommandError("The venue's database is from an earlier release. Run `parkett migrate` first.")
 
 
 def migrate() -> None:
     with setting_up():
-        if is_behind():
+        if _is_behind():
             call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
 
 
@@ -92,6 +92,6 @@ def _connect() -> None:
         raise CommandError(f"Cannot open the database: {str(error).splitlines()[0]}") from None
 
 
-def is_behind() -> bool:
+def _is_behind() -> bool:
     executor = MigrationExecutor(connection)
     return bool(executor.migration_plan(executor.loader.graph.leaf_nodes()))

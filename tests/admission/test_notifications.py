@@ -3,7 +3,7 @@
 import pytest
 
 from admission.models import Licence, VbboExclusion, VbboNotification
-from tests.harness.admission import act, fills, in_days, refusal, subjects
+from tests.harness.admission import act, fills, in_days, issue_key, refusal, subjects
 from tests.harness.exchange import BEISPIEL_ADMIN, FABEL, MUSTER, MUSTER_ADMIN, MUSTER_COMPLIANCE, PROBE, PROBE_ADMIN
 
 TERMS = {"provider": "PROBE", "firm": "MUSTER", "instruments": ["SAP"], "max_quantity": 300}
@@ -94,7 +94,7 @@ def test_the_old_terms_hold_until_a_change_is_signed_which_moves_it_back(bank, p
 def test_a_limit_for_a_client_firm(alone, bank, provider, buy):
     id = act(bank, "notifications", client_limits={"ACME": 40}, **TERMS)["id"]
     act(provider, f"notifications/{id}/sign")
-    assert (buy(500, client_firm="ACME"), buy(500, client_firm="ZETA")) == ([("PROBE", 40)], [("PROBE", 300)])
+    assert (buy(500, client_firm="acme"), buy(500, client_firm="ZETA")) == ([("PROBE", 40)], [("PROBE", 300)])
 
 
 def test_only_who_suspended_resumes_and_new_terms_do_not_lift_it(bank, provider, staff, buy):
@@ -179,3 +179,17 @@ def test_the_preview_is_what_the_order_then_gets(exchange, bank, buy):
     exchange[PROBE].delete("quotes/SAP/")
     assert preview() == ([("PROBE", 0, "no_quote"), ("FABEL", 100_000, "oldest_notification")], 20_000)
     assert buy(120_000) == [("FABEL", 100_000)]
+
+
+def test_a_dea_client_cannot_pass_for_another_client(alone, exchange, bank, provider):
+    act(provider, f"notifications/{act(bank, 'notifications', client_limits={'ACME': 5}, **TERMS)['id']}/sign")
+    act(bank, "dea-notifications", declaration="We vet them")
+    acme = issue_key(exchange[MUSTER], f"dea-clients/{act(bank, 'dea-clients', code='ACME', name='Acme')['id']}")
+    assert fills(acme.order("buy", 10, route="vbbo", client_firm="OTHER")) == [("PROBE", 5)]
+
+
+@pytest.mark.parametrize(("side", "price"), [("buy", "232.749"), ("sell", "237.35")])
+def test_a_price_improvement_is_cut_to_a_hundredth_of_the_vbbo(exchange, priced, side, price):
+    licence = Licence.objects.get(firm="PROBE", kind="liquidity_provider").pk
+    act(exchange[PROBE], f"licences/{licence}/set-terms", price_improvement="1000")
+    assert exchange[MUSTER].order(side, 10, route="vbbo")["trades"][0]["price"] == price

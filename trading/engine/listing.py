@@ -52,6 +52,8 @@ class Listing(Struct, frozen=True, omit_defaults=True):
     test: bool = False
     # Whether the VBBO goes on from the other reference markets without the home market (Equiduct § 28(1) no. 4).
     vbbo_without_home: bool = False
+    # Of the VBBO. A provider's larger price improvement is cut to it, so that no firm can set the price.
+    max_price_improvement_percent: int | None = None
 
     def refers_to(self, market: str) -> bool:
         """Whether the instrument takes data from this market."""

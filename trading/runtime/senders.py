@@ -13,7 +13,7 @@ from admission.models import Firm, Trader
 from admission.people.access import may_read
 from portal.core.api.problems import Problem
 from portal.core.models import Role, User
-from trading.engine.commands import MemberCommand
+from trading.engine.commands import EnterOrder, MemberCommand
 
 
 @dataclass(frozen=True)
@@ -65,6 +65,10 @@ class Stamp:
             self._ids[named] = self._check(*named)
         if isinstance(ids := self._ids[named], Problem):
             return ids
+        if isinstance(command, EnterOrder) and command.terms.client_firm:
+            # A notification's limits for clients are in capitals, and a client cannot choose another's.
+            client = self._sender.dea_client or command.terms.client_firm.upper()[:20]
+            command = replace(command, terms=replace(command.terms, client_firm=client))
         return replace(
             command, firm=self._trader.firm_id, trader=self._trader.code, dea_client=ids[0], algorithm=ids[1]
         )

@@ -98,7 +98,10 @@ def wait_for_turn(firm: Firm, messages: int) -> None:
 
 
 def _over_quota(firm: Firm, delay: float) -> Problem:
-    detail = _("Your firm is too far over its quota of %(quota)d messages a second. Nothing was sent.")
+    detail = _(
+        "Your firm is too far over its quota of %(quota)d messages a second, so nothing was sent. "
+        "Wait, and keep batches small."
+    )
     retry = min(MAX_DELAY_SECONDS, max(1, math.ceil(delay - MAX_DELAY_SECONDS)))
     return Problem(429, "over_quota", detail % {"quota": firm.message_quota}, rule="Equiduct § 10a", retry_after=retry)
 

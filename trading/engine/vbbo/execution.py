@@ -3,12 +3,14 @@
 from dataclasses import dataclass
 from itertools import takewhile
 
+from msgspec.structs import replace
+
 from trading.engine import pegs
 from trading.engine.book import Order
 from trading.engine.context import Timer
 from trading.engine.events import Party, Priced, Share, Slice, SourceBook
 from trading.engine.market import Market
-from trading.engine.prices import PRICE_CEILING, SECOND
+from trading.engine.prices import PRICE_CEILING, SCALE, SECOND
 from trading.engine.vbbo import fair_usage
 from trading.engine.vbbo.consolidated import VBBO_STEP
 from trading.engine.vocabulary import OPPOSITE, SIGN, OrderType, Phase, Side, TradeKind
@@ -42,16 +44,21 @@ class VbboExecution:
         """For an incoming order or a resting one."""
         fill = market.fill_resting if order.id in market.orders else market.fill_incoming
         side, pricing_id, home = order.side, market.context.next_pricing_id(), market.listing.home_market
+        shares = tuple(self._bounded(market, share) for share in self.shares)
         market.context.events.append(
-            Priced(
-                market.symbol, pricing_id, side, self.quantity, self.vbbo, self.slices, self.shares, self.books, home
-            )
+            Priced(market.symbol, pricing_id, side, self.quantity, self.vbbo, self.slices, shares, self.books, home)
         )
         self._sweep(market, side)
-        for share in self.shares:
+        for share in shares:
             price, taker = self._improved(side, share), fill(order, share.quantity)
             fair_usage.count_trade(market, order, price * share.quantity)
             market.trade(TradeKind.VBBO, price, share.quantity, side, taker, Party(share.provider), pricing_id)
+
+    def _bounded(self, market: Market, share: Share) -> Share:
+        if (percent := market.listing.max_price_improvement_percent) is None:
+            return share
+        most = self.vbbo * percent // (100 * SCALE * VBBO_STEP) * VBBO_STEP
+        return replace(share, price_improvement=min(share.price_improvement, most))
 
     def _improved(self, side: Side, share: Share) -> int:
         price = self.vbbo - share.price_improvement * SIGN[side]
