@@ -3,9 +3,13 @@
 import json
 import os
 import signal
+import sqlite3
 import subprocess
 import sys
-from contextlib import contextmanager
+import tempfile
+from contextlib import closing, contextmanager
+from functools import cache
+from pathlib import Path
 
 import httpx
 import pytest
@@ -17,8 +21,19 @@ PARKETT = [sys.executable, "-c", "from portal.cli import main; main()"]
 
 
 def plain_environment():
-    """Without what the test run has set for itself."""
-    return {k: v for k, v in os.environ.items() if not k.startswith(("PARKETT_", "DJANGO_")) and k != "PYTHONPATH"}
+    """Without what the test run has set for itself, or what would make each process compile the source again."""
+    dropped = ("PARKETT_", "DJANGO_", "PYTHONPATH", "PYTHONDONTWRITEBYTECODE")
+    return {name: value for name, value in os.environ.items() if not name.startswith(dropped)}
+
+
+@cache
+def _empty_tables():
+    """An SQLite file with no rows yet, which spares each demo its migrations. `serve` starts from nothing."""
+    with tempfile.TemporaryDirectory() as folder:
+        subprocess.run([*PARKETT, "migrate", "-v0", "--data-dir", folder], env=plain_environment(), check=True)
+        with closing(sqlite3.connect(f"{folder}/parkett.sqlite3")) as database:
+            database.execute("PRAGMA journal_mode=DELETE")
+        return Path(folder, "parkett.sqlite3").read_bytes()
 
 
 class Venue:
@@ -45,6 +60,9 @@ class Venue:
 
     def start(self, *command):
         """Returns once the venue takes orders. With Redis, web, worker and beat are a process each."""
+        if not (command or self.distributed or self.data.exists()):
+            self.data.mkdir(mode=0o700)
+            (self.data / "parkett.sqlite3").write_bytes(_empty_tables())
         web = [*(command or ["demo", "--still"]), "--port", str(self.port)]
         self.spawn("web", *web, *(["--web-only"] if self.distributed else []))
         if self.distributed:

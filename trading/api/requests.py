@@ -48,6 +48,9 @@ class _Changeable(IdsSerializer):
     peg_offset = OffsetField(required=False, help_text="Added to the price that a pegged order follows.")
     stop_price = PriceField(required=False, help_text="Makes a market or limit order a stop.")
     stop_trigger = WordField(v.StopTrigger, required=False)
+    min_quantity = QuantityField(required=False)
+    provider = TextField(max_length=20, required=False, help_text="The member code of the one provider to ask.")
+    prevent_self_match = FlagField(required=False)
 
 
 class NewOrderSerializer(_Changeable):
@@ -60,9 +63,6 @@ class NewOrderSerializer(_Changeable):
         trim_whitespace=False,
         help_text="Makes it safe to send the order again. Generated if left out.",
     )
-    min_quantity = QuantityField(required=False)
-    provider = TextField(max_length=20, required=False, help_text="The member code of the one provider to ask.")
-    prevent_self_match = FlagField(required=False)
     client_firm = TextField(
         max_length=20, required=False, help_text="Your client, if a notification has a limit for it."
     )
