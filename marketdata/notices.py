@@ -1,14 +1,19 @@
 """The exchange's notices, for the public."""
 
+from datetime import datetime
 from typing import Any
 
 import django_tables2 as tables
 from django.contrib.auth.decorators import login_not_required
+from django.contrib.syndication.views import Feed
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
-from django.urls import reverse
+from django.template.defaultfilters import linebreaksbr
+from django.urls import reverse, reverse_lazy
+from django.utils.feedgenerator import Atom1Feed
 from django.utils.html import format_html
+from django.utils.text import Truncator
 from django.utils.translation import gettext_lazy as _
 from drf_spectacular.utils import extend_schema, extend_schema_view
 from rest_framework import generics, serializers
@@ -17,6 +22,8 @@ from rest_framework.permissions import AllowAny
 from admission.models import Notice
 from portal.core.api.parsing import TextField, TimeField, validated
 from portal.core.pages import tables as parts
+
+FEED_LENGTH = 50
 
 
 class NoticeTable(parts.Table):
@@ -41,6 +48,36 @@ def notices(request: HttpRequest) -> HttpResponse:
 @login_not_required
 def notice(request: HttpRequest, id: int) -> HttpResponse:
     return render(request, "market/notice.html", {"notice": get_object_or_404(Notice, id=id)})
+
+
+class NoticeFeed(Feed):  # type: ignore[type-arg]
+    feed_type = Atom1Feed
+    title = _("Parkett: notices")
+    link = reverse_lazy("notices")
+
+    def items(self) -> QuerySet[Notice]:
+        return Notice.objects.all()[:FEED_LENGTH]
+
+    def item_title(self, item: Notice) -> str:
+        return _printable(item.title)
+
+    def item_description(self, item: Notice) -> str:
+        # Readers take a summary as HTML.
+        return linebreaksbr(_printable(Truncator(item.text).chars(2000)))
+
+    def item_link(self, item: Notice) -> str:
+        return reverse("notice", args=[item.pk])
+
+    def item_updateddate(self, item: Notice) -> datetime:
+        return item.published_at
+
+
+feed = login_not_required(NoticeFeed())
+
+
+def _printable(text: str) -> str:
+    """XML cannot hold control characters."""
+    return "".join(each for each in text if each.isprintable() or each in " \n\xa0")
 
 
 class NoticeSerializer(serializers.Serializer[Any]):

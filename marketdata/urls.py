@@ -7,5 +7,6 @@ urlpatterns = [
     path("instruments/<str:name>/", pages.instrument, name="instrument"),
     path("hours/", hours.page, name="hours"),
     path("notices/", notices.notices, name="notices"),
+    path("notices/feed.atom", notices.feed, name="notice-feed"),
     path("notices/<int:id>/", notices.notice, name="notice"),
 ]

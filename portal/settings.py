@@ -1,5 +1,6 @@
 """Settings for both ways to run. docs/operating.md lists the environment variables."""
 
+import re
 import secrets
 from pathlib import Path
 from typing import Any
@@ -31,6 +32,11 @@ if REDIS_URL and not REDIS_URL.startswith(("redis://", "rediss://")):
 PARTITIONS = _whole_number("PARKETT_PARTITIONS", 1, 1, 100)
 REFERENCE_RETENTION_MINUTES = _whole_number("PARKETT_REFERENCE_RETENTION_MINUTES", 60, 0, 10**7)
 SNAPSHOT_EVERY_COMMANDS = _whole_number("PARKETT_SNAPSHOT_EVERY_COMMANDS", 20_000, 1, 10**9)
+
+# XXXX is the code of ISO 10383 for no market.
+MIC: str = env.str("PARKETT_MIC", "XXXX")
+if not re.fullmatch("[A-Z0-9]{4}", MIC):
+    raise ImproperlyConfigured(f"PARKETT_MIC must have four capital letters or digits, not {MIC!r}.")
 
 DEBUG = env.bool("PARKETT_DEBUG", False)
 # Commands that sign nothing, such as `replay`, run without a data folder.

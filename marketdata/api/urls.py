@@ -1,6 +1,6 @@
 from django.urls import path
 
-from marketdata import hours, notices
+from marketdata import files, hours, notices
 from marketdata.api import instruments, reference
 
 urlpatterns = [
@@ -10,6 +10,7 @@ urlpatterns = [
     path("instruments/<str:name>/trades/", instruments.Prints.as_view()),
     path("instruments/<str:name>/vbbo/", instruments.Vbbo.as_view()),
     path("instruments/<str:name>/schedule/", hours.InstrumentSchedule.as_view()),
+    path("files/post-trade/<str:date>.csv", files.PostTradeFile.as_view()),
     path("notices/", notices.NoticeList.as_view()),
     path("reference/books/", reference.ReferenceBooks.as_view()),
     path("reference/trades/", reference.ReferenceTrades.as_view()),

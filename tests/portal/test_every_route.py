@@ -111,6 +111,7 @@ def path_of(route, ids):
         model = next((m for m in admin.site._registry if [m._meta.app_label, m._meta.model_name] == parts[1:3]), None)
         record = model and model.objects.first()
         route = route.replace("<id>", str(record.pk if record else 0)).replace("<slug:verb>", "kill")
+    route = route.replace("<str:date>", in_days(0))
     route = re.sub(r"([a-z-]+)/<id>", lambda found: f"{found[1]}/{ids[found[1]]}", route)
     return "/" + re.sub(r"<str:\w+>", "SAP", route.removeprefix("^"))
 

@@ -147,6 +147,7 @@ class Trade(models.Model):
         constraints = [models.UniqueConstraint(fields=["instrument", "sequence"], name="trade_position")]
         indexes = [
             models.Index(fields=["partition", "id"], name="trades_after_a_cursor"),
+            models.Index(fields=["time", "id"], name="trades_of_a_day"),
             models.Index(fields=["buyer", "time"], name="purchases_of_a_firm"),
             models.Index(fields=["seller", "time"], name="sales_of_a_firm"),
         ]

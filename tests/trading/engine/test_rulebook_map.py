@@ -8,16 +8,16 @@ import pytest
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[2]
 MAP = (ROOT / "docs" / "rulebook-map.md").read_text("utf-8")
-NOT_SOFTWARE = "Not software: "
+NO_TEST = "Not (software|built): "
 
 # A section by itself, or with the paragraphs or numbers that need a row: "4:1-6" is § 4(1) to (6).
 REQUIRED = {
     "Equiduct": """
         3 4:1-6 5 6:1-6 7:1-2 8:1-4 9 10:1-2 11:1-2 12:1-4 13:1-6 14:1-5 15:1-2 16:1-2 16a 17:1-5 18:1-2 19:1-9 20:1-3
-        21:1-3 22:1-4 23:1-2 23a 24:1-3 25:1 25:4 26 27:1-2 28:1-4 29:1-4 30:1-2 31 32 33:1-2 34:1-2 35:1-3 36:1-4
-        36a:1-4 10a:1-2 47
+        21:1-3 22:1-4 23:1-2 23a 24:1-3 25:1-4 26 27:1-2 28:1-4 29:1-4 30:1-2 31 32 33:1-2 34:1-2 35:1-3 36:1-4
+        36a:1-4 10a:1-2 1:1-2 2:1-4 37 38 39 40 41 42 43 44 45 46 47 48 49
     """,
-    "Exchange Rules": "25:1-3 26:1 27:1-7 37a:1-4 38a:1-2",
+    "Exchange Rules": "25:1-3 26:1-2 27:1-7 37a:1-4 38a:1-2",
 }
 
 
@@ -29,8 +29,9 @@ def rows(rulebook):
 
 def covered(rulebook):
     for cell, _, _ in rows(rulebook):
-        section, *parts = re.findall(r"\d+[a-z]?", cell)
-        yield from ((section, part) for part in parts or [""])
+        for cited in cell.split("§")[1:]:
+            section, *parts = re.findall(r"\d+[a-z]?", cited)
+            yield from ((section, part) for part in parts or [""])
 
 
 def required(rulebook):
@@ -59,7 +60,7 @@ def test_every_paragraph_has_a_row(rulebook):
 
 @pytest.mark.parametrize("rulebook", REQUIRED)
 def test_every_row_names_a_test_or_says_why_there_is_none(rulebook):
-    assert [row for row in rows(rulebook) if not re.match(rf"`\S+\.py|{NOT_SOFTWARE}\w", row[2])] == []
+    assert [row for row in rows(rulebook) if not re.match(rf"`\S+\.py|{NO_TEST}\w", row[2])] == []
 
 
 def test_every_test_that_is_named_exists():

@@ -1,0 +1,104 @@
+"""A day's prints as a file, with the fields of Regulation (EU) 2017/587, Annex I, table 3."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from datetime import date, datetime, time, timedelta
+from typing import Any
+
+from django.conf import settings
+from django.http import StreamingHttpResponse
+from django.utils import timezone
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema
+from rest_framework.exceptions import NotFound, ValidationError
+from rest_framework.permissions import AllowAny
+from rest_framework.request import Request
+from rest_framework.views import APIView
+
+from admission.models import Instrument, Segment
+from portal.core import clock
+from trading.engine.vocabulary import TradeKind
+from trading.models import Trade
+
+COLUMNS = [
+    "trading_time",
+    "isin",
+    "price",
+    "missing_price",
+    "currency",
+    "price_notation",
+    "quantity",
+    "venue_of_execution",
+    "trading_system",
+    "publication_time",
+    "venue_of_publication",
+    "transaction_code",
+    "flags",
+]
+# Every other kind involves a provider or another market's price, and so is hybrid.
+_SYSTEMS: dict[str, str] = {TradeKind.BOOK: "CLOB", TradeKind.AUCTION: "PATS"}
+_PAGE = 2000
+
+
+class PostTradeFile(APIView):
+    permission_classes = [AllowAny]
+
+    def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
+        """A caller may accept `text/csv` alone, and still gets errors as JSON."""
+        return super().perform_content_negotiation(request, force=True)
+
+    @extend_schema(responses={(200, "text/csv"): OpenApiTypes.STR})
+    def get(self, request: Request, date: str) -> StreamingHttpResponse:
+        """All prints of a Berlin day, such as 2026-03-02, oldest first. Today's file grows with each trade."""
+        day = _day(date)
+        headers = {"Content-Disposition": f'attachment; filename="post-trade-{day}.csv"', "Cache-Control": "no-cache"}
+        return StreamingHttpResponse(_pages(day), "text/csv; charset=utf-8", headers=headers)
+
+
+def _day(text: str) -> date:
+    try:
+        day = date.fromisoformat(text if re.fullmatch(r"2[0-9]{3}-[0-9]{2}-[0-9]{2}", text) else "")
+    except ValueError:
+        raise ValidationError({"date": ['Must be a day such as "2026-03-02".']}) from None
+    if day > timezone.localdate():
+        raise NotFound("This day has not begun.")
+    return day
+
+
+def _pages(day: date) -> Iterator[str]:
+    start, end = (timezone.make_aware(datetime.combine(each, time())) for each in (day, day + timedelta(days=1)))
+    trades = Trade.objects.filter(time__gte=start, time__lt=end).exclude(instrument__segment__kind=Segment.Kind.TEST)
+    names = ["id", "time", "price", "quantity", "kind", "buy_order__algorithm", "sell_order__algorithm"]
+    rows = trades.order_by("time", "id").values(*names, "instrument__isin", "instrument__currency", "instrument__kind")
+    buffer = io.StringIO()
+    writer = csv.writer(buffer)
+    writer.writerow(COLUMNS)
+    for count, trade in enumerate(rows.iterator(_PAGE), 1):
+        writer.writerow(_row(trade))
+        if count % _PAGE == 0:
+            yield buffer.getvalue()
+            buffer.seek(0)
+            buffer.truncate()
+    yield buffer.getvalue()
+
+
+def _row(trade: Any) -> list[Any]:
+    # A print is public in the commit that makes the trade.
+    moment = clock.rfc3339(trade["time"])
+    return [
+        moment,
+        trade["instrument__isin"],
+        trade["price"],
+        "",
+        trade["instrument__currency"],
+        "PERC" if trade["instrument__kind"] == Instrument.Kind.BOND else "MONE",
+        trade["quantity"],
+        settings.MIC,
+        _SYSTEMS.get(trade["kind"], "HYBR"),
+        moment,
+        settings.MIC,
+        trade["id"],
+        "ALGO" if trade["buy_order__algorithm"] or trade["sell_order__algorithm"] else "",
+    ]
