@@ -1,24 +1,40 @@
 """The public pages."""
 
+from datetime import timedelta
+from decimal import Decimal
 from typing import Any
 
 import django_tables2 as tables
 from django.contrib.auth.decorators import login_not_required
+from django.db.models import F, FilteredRelation, OrderBy, Q
 from django.db.models.functions import Lower
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
-from admission.models import Instrument
-from marketdata import public
+from admission.models import Instrument, Segment
+from marketdata import candles, public
+from marketdata.models import Candle
 from portal.core import database
 from portal.core.models import User
 from portal.core.pages import tables as parts
-from portal.core.templatetags.parts import amount
+from portal.core.templatetags.parts import amount, signed
 from trading import cursors, instruments
 from trading.pages import live
+
+_LEADERS = 5
+
+
+def _today(record: Instrument) -> Candle:
+    found: Candle | None = getattr(record, "today", None)
+    return found or Candle()
+
+
+def _by_rank(queryset: Any, rank: str, is_descending: bool) -> Any:
+    return queryset.order_by(OrderBy(F(f"today__{rank}"), is_descending, nulls_last=True), "symbol")
 
 
 class _Price(parts.Number):
@@ -32,16 +48,44 @@ class InstrumentTable(parts.Table):
     isin = tables.Column(_("ISIN"), attrs=parts.WIDE_ONLY)
     currency = tables.Column(_("Currency"), attrs=parts.WIDE_ONLY)
     phase = parts.Status(_("Phase"), accessor="state__phase", attrs=parts.WIDE_ONLY)
-    bid = _Price(_("Bid"), accessor="state__best_bid", live="bid")
-    ask = _Price(_("Ask"), accessor="state__best_ask", live="ask")
+    bid = _Price(_("Bid"), accessor="state__best_bid", live="bid", wide=True)
+    ask = _Price(_("Ask"), accessor="state__best_ask", live="ask", wide=True)
     last = _Price(_("Last"), accessor="state__last_price", live="last")
+    change = parts.Number(_("Change"), accessor="pk", live="change")
+    turnover = parts.Number(_("Turnover"), accessor="pk", live="turnover", wide=True)
+
+    row_attrs: dict[str, Any]
 
     class Meta:
         order_by = "name"
         row_attrs = {
             "data-symbol": lambda record: record.symbol,
             "data-decimals": lambda record: instruments.decimals(record),
+            "data-turnover": lambda record: _today(record).turnover,
         }
+
+    def before_render(self, request: HttpRequest) -> None:
+        symbols = [row.record.pk for row in self.paginated_rows]
+        closes = candles.previous_closes(symbols, candles.start_of(timezone.now(), candles.DAY))
+        self.row_attrs = {**self.row_attrs, "data-base": lambda record: closes[record.pk]}
+
+    def render_change(self, record: Instrument) -> str:
+        return signed(self.value_change(record))
+
+    def value_change(self, record: Instrument) -> Decimal | None:
+        return candles.change_percent(_today(record))
+
+    def render_turnover(self, record: Instrument) -> str:
+        return amount(int(self.value_turnover(record))) if _today(record).trades else "–"
+
+    def value_turnover(self, record: Instrument) -> Decimal:
+        return Decimal(_today(record).turnover)
+
+    def order_change(self, queryset: Any, is_descending: bool) -> tuple[Any, bool]:
+        return _by_rank(queryset, "change_rank", is_descending), True
+
+    def order_turnover(self, queryset: Any, is_descending: bool) -> tuple[Any, bool]:
+        return _by_rank(queryset, "turnover_rank", is_descending), True
 
     def render_name(self, record: Instrument) -> str:
         return format_html('<a href="{}">{}</a>', reverse("instrument", args=[record.symbol]), record.name)
@@ -55,15 +99,48 @@ class InstrumentTable(parts.Table):
 
 @login_not_required
 def overview(request: HttpRequest) -> HttpResponse:
-    search = parts.search_text(request)
+    search, start = parts.search_text(request), candles.start_of(timezone.now(), candles.DAY)
+    today = FilteredRelation("candles", condition=Q(candles__minutes=candles.DAY, candles__start=start))
+    listings: Any = public.instruments(search).annotate(today=today)
+    listings = listings.select_related("today")
     with database.consistent_reads():
+        segments = dict(Segment.objects.exclude(kind=Segment.Kind.TEST).values_list("code", "name"))
+        if (segment := request.GET.get("segment", "")) in segments:
+            listings = listings.filter(segment=segment)
         context = {
             "search": search,
-            "cursor": cursors.encode(cursors.present()),
+            "segments": segments.items() if len(segments) > 1 else (),
+            "segment": segment if segment in segments else "",
+            # The socket sends the prints that the turnover lacks.
+            "cursor": cursors.encode(candles.position()),
+            "day_starts": start.isoformat(),
+            "day_ends": candles.start_of(start + timedelta(hours=36), candles.DAY).isoformat(),
             "phases": live.phase_names(),
             "needs_administrator": not User.objects.filter(is_superuser=True).exists(),
+            "leaders": _leaders(),
         }
-        return parts.respond(request, InstrumentTable(public.instruments(search)), "market/overview.html", context)
+        return parts.respond(request, InstrumentTable(listings), "market/overview.html", context)
+
+
+@login_not_required
+def leaders(request: HttpRequest) -> HttpResponse:
+    return render(request, "market/leaders.html", {"leaders": _leaders()})
+
+
+def _leaders() -> list[tuple[Any, list[tuple[Instrument, str]]]]:
+    """Today's five at each end. Turnover has several currencies, so the most traded are counted by trades."""
+    today = Candle.objects.filter(minutes=candles.DAY, start=candles.start_of(timezone.now(), candles.DAY))
+    today = today.exclude(instrument__segment__kind=Segment.Kind.TEST).select_related("instrument")
+    risers, fallers = today.filter(change_rank__gt=0), today.filter(change_rank__lt=0)
+    lists = [
+        (title, [(each.instrument, signed(candles.change_percent(each))) for each in found[:_LEADERS]])
+        for title, found in (
+            (_("Risers"), risers.order_by("-change_rank", "instrument")),
+            (_("Fallers"), fallers.order_by("change_rank", "instrument")),
+        )
+    ]
+    busiest = [(each.instrument, amount(each.trades)) for each in today.order_by("-trades", "instrument")[:_LEADERS]]
+    return [*lists, (_("Most trades"), busiest)] if busiest else []
 
 
 @login_not_required

@@ -5,6 +5,7 @@ from marketdata import hours, notices, pages
 urlpatterns = [
     path("", pages.overview, name="overview"),
     path("instruments/<str:name>/", pages.instrument, name="instrument"),
+    path("market/leaders/", pages.leaders, name="leaders"),
     path("hours/", hours.page, name="hours"),
     path("notices/", notices.notices, name="notices"),
     path("notices/feed.atom", notices.feed, name="notice-feed"),

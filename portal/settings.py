@@ -238,6 +238,7 @@ CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"
 CELERY_BEAT_SCHEDULE = {
     "end-the-day": {"task": "trading.tasks.end_the_day", "schedule": 5, "options": {"expires": 60}},
     "run-the-schedule": {"task": "trading.tasks.run_the_schedule", "schedule": 5, "options": {"expires": 60}},
+    "fold-candles": {"task": "marketdata.tasks.fold_candles", "schedule": 3, "options": {"expires": 60}},
     "meet-deadlines": {"task": "admission.tasks.meet_deadlines", "schedule": 10, "options": {"expires": 60}},
     "send-mail": {"task": "portal.core.tasks.send_mail", "schedule": 10, "options": {"expires": 60}},
     "clear-away-sign-ins": {

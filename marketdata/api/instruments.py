@@ -104,7 +104,7 @@ class QuantitySerializer(serializers.Serializer[Any]):
     )
 
 
-class _Public(generics.GenericAPIView[Any]):
+class PublicView(generics.GenericAPIView[Any]):
     permission_classes = [AllowAny]
     serializer_class = InstrumentSerializer
     queryset = Instrument.objects.none()
@@ -122,7 +122,7 @@ class _Public(generics.GenericAPIView[Any]):
         return instrument
 
 
-class InstrumentList(ListModelMixin, _Public):
+class InstrumentList(ListModelMixin, PublicView):
     def filter_queryset(self, queryset: QuerySet[Any]) -> QuerySet[Any]:
         filters = validated(SearchSerializer, self.request.query_params.dict())
         search = filters.get("q", "")
@@ -135,20 +135,20 @@ class InstrumentList(ListModelMixin, _Public):
         return self.list(request)
 
 
-class InstrumentDetail(_Public):
+class InstrumentDetail(PublicView):
     def get(self, request: Request, name: str) -> Response:
         """One listing, by its symbol or as the primary listing of an ISIN."""
         return Response(self.get_serializer(self.get_object()).data)
 
 
-class Depth(_Public):
+class Depth(PublicView):
     @extend_schema(responses=DepthSerializer)
     def get(self, request: Request, name: str) -> Response:
         """The best ten levels a side (Exchange Rules § 38a)."""
         return Response(public.depth(instruments.state_of(self.get_object())))
 
 
-class Prints(_Public):
+class Prints(PublicView):
     @extend_schema(responses=PrintSerializer(many=True))
     def get(self, request: Request, name: str) -> Response:
         """The trades, newest first (Exchange Rules § 39a)."""
@@ -159,7 +159,7 @@ class Prints(_Public):
         return self.get_paginated_response(prints)
 
 
-class Vbbo(_Public):
+class Vbbo(PublicView):
     @extend_schema(parameters=[QuantitySerializer], responses=VbboSerializer)
     def get(self, request: Request, name: str) -> Response:
         """The average price of a quantity in the consolidated book (Equiduct § 30)."""

@@ -1,7 +1,7 @@
 from django.urls import path
 
 from marketdata import files, hours, notices
-from marketdata.api import instruments, reference
+from marketdata.api import figures, instruments, reference
 
 urlpatterns = [
     path("instruments/", instruments.InstrumentList.as_view()),
@@ -9,6 +9,8 @@ urlpatterns = [
     path("instruments/<str:name>/depth/", instruments.Depth.as_view()),
     path("instruments/<str:name>/trades/", instruments.Prints.as_view()),
     path("instruments/<str:name>/vbbo/", instruments.Vbbo.as_view()),
+    path("instruments/<str:name>/candles/", figures.Candles.as_view()),
+    path("instruments/<str:name>/day/", figures.Day.as_view()),
     path("instruments/<str:name>/schedule/", hours.InstrumentSchedule.as_view()),
     path("files/post-trade/<str:date>.csv", files.PostTradeFile.as_view()),
     path("notices/", notices.NoticeList.as_view()),

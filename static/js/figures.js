@@ -37,3 +37,10 @@ export function showPhase(badge, phase) {
   badge.textContent = phase.label;
   badge.className = `badge tone-${phase.tone}`;
 }
+
+export function showChange(element, percent) {
+  if (percent === null) return element.replaceChildren("–");
+  const size = Math.abs(percent).toFixed(2);
+  const [className, sign] = Number(size) === 0 ? ["", ""] : percent > 0 ? ["up", "+"] : ["down", "−"];
+  element.replaceChildren(Object.assign(document.createElement("span"), { className, textContent: `${sign}${price(size, 2)}%` }));
+}

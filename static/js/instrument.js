@@ -53,6 +53,7 @@ function showPrint(print) {
   if (body.rows.length > live.prints) body.deleteRow(-1);
   document.getElementById("prints-empty").hidden = true;
   document.querySelector('[data-live="last"]').textContent = price(print.price, live.decimals);
+  document.dispatchEvent(new Event("print"));
   if (Date.now() - new Date(print.time) < 2000) flash(row);
 }
 

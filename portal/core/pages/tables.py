@@ -26,9 +26,12 @@ class Table(tables.Table):  # type: ignore[misc]
 
 
 class Number(tables.Column):  # type: ignore[misc]
-    def __init__(self, *args: Any, live: str | None = None, decimals: int = 0, **kwargs: Any) -> None:
-        """`live` names the figure for a script that keeps it up to date."""
-        super().__init__(*args, attrs={"th": {"class": "num"}, "td": {"class": "num", "data-live": live}}, **kwargs)
+    def __init__(
+        self, *args: Any, live: str | None = None, decimals: int = 0, wide: bool = False, **kwargs: Any
+    ) -> None:
+        """`live` names the figure for a script that keeps it up to date. A `wide` one is left out on a phone."""
+        style = {"class": f"num {WIDE_ONLY['cell']['class']}" if wide else "num"}
+        super().__init__(*args, attrs={"th": style, "td": {**style, "data-live": live}}, **kwargs)
         self.decimals = decimals
 
     def render(self, value: Decimal | int) -> str:

@@ -35,6 +35,13 @@ def amount(value: Decimal | int, decimals: int = 0) -> str:
     return number_format(Decimal(plain(Decimal(value), decimals)), force_grouping=True)
 
 
+def signed(percent: Decimal | None) -> str:
+    if percent is None:
+        return "–"
+    tone, sign = ("up", "+") if percent > 0 else ("down", "−") if percent < 0 else ("", "")
+    return format_html('<span class="{}">{}{}%</span>', tone, sign, amount(abs(percent), 2))
+
+
 @register.inclusion_tag("parts/field.html")
 def field(bound: forms.BoundField) -> dict[str, Any]:
     """A form field with its label, help and errors."""
