@@ -72,9 +72,12 @@ def publish_notification(notification: VbboNotification, partitions: Iterable[in
 
 
 def publish_instruments(instruments: QuerySet[Instrument]) -> None:
+    loaded = instruments.select_related("segment", "tick_ladder").prefetch_related(
+        "reference_markets", "segment__halts"
+    )
     Decision.objects.bulk_create(
         Decision(partition=instrument.partition, kind=Decision.Kind.LISTING, content=_listing(instrument))
-        for instrument in instruments.select_related("segment", "tick_ladder").prefetch_related("reference_markets")
+        for instrument in loaded
     )
 
 
@@ -154,6 +157,7 @@ def _listing(instrument: Instrument) -> dict[str, Any]:
         "symbol": instrument.symbol,
         "model": instrument.segment.model,
         "segment": instrument.segment_id,
+        "segment_halts": [halt.kind for halt in instrument.segment.halts.all()],
         "test": instrument.segment.is_test,
         "tradable": instrument.status == Instrument.Status.LISTED,
         "liquidity_band": instrument.liquidity_band,

@@ -6,7 +6,7 @@ from admission.models.instruments import Instrument, ReferenceMarket, Segment, T
 from admission.models.invitations import Invitation
 from admission.models.licences import Exemption, Extension, Licence, Return
 from admission.models.notices import Notice
-from admission.models.operations import ExchangeRate, ProviderOutage
+from admission.models.operations import ExchangeRate, ProviderOutage, SegmentHalt
 from admission.models.senders import (
     Algorithm,
     DeaClient,
@@ -48,6 +48,7 @@ __all__ = [
     "ReferenceMarket",
     "Return",
     "Segment",
+    "SegmentHalt",
     "TickLadder",
     "Trader",
     "VbboExclusion",

@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from admission.models.fields import POSITIVE
 from admission.models.firms import Firm
+from admission.models.instruments import Segment
 from admission.validators import validate_currency
 from portal.core.amounts import AmountField
 
@@ -51,3 +52,22 @@ class ProviderOutage(models.Model):
 
     def __str__(self) -> str:
         return self.firm_id
+
+
+class SegmentHalt(models.Model):
+    """A measure for a whole segment. While this row exists, it binds each instrument that joins the segment too."""
+
+    class Kind(models.TextChoices):
+        SUSPENDED = "suspended", _("Suspended")
+        INTERRUPTED = "interrupted", _("Interrupted")
+        VBBO = "vbbo", _("VBBO halted")
+
+    segment = models.ForeignKey(Segment, models.PROTECT, related_name="halts")
+    kind = models.CharField(max_length=20, choices=Kind)
+
+    class Meta:
+        ordering = ["segment", "kind"]
+        constraints = [models.UniqueConstraint(fields=["segment", "kind"], name="one_halt_of_a_kind")]
+
+    def __str__(self) -> str:
+        return f"{self.segment_id}: {self.get_kind_display()}"

@@ -101,7 +101,7 @@ class Operator:
 
 
 @pytest.fixture
-def ops(time_machine, request):
+def ops(time_machine, request, db):
     """The demo on Monday at six in the morning, with no schedule yet."""
     time_machine.move_to(f"{MONDAY}T04:00:00Z")
     return Operator(request.getfixturevalue("exchange"), time_machine)

@@ -130,6 +130,7 @@ class Engine:
         if market is None:
             market = self.markets[listing.symbol] = Market(self.context, listing, MODELS[listing.model])
         last_price, was_test = market.last_price, market.listing.test
+        joins = listing.tradable and (not was_tradable or listing.segment != market.listing.segment)
         market.listing, market.model = listing, MODELS[listing.model]
         if market.last_price != last_price:
             market.emit(LastPriceSet(market.symbol, market.last_price))
@@ -138,6 +139,8 @@ class Engine:
             operations.delete(market, CancelReason.NOT_TRADABLE)
             market.status.halt = market.status.position = None
             phases.begin(market, command.phase if listing.tradable else Phase.CLOSED)
+        if joins:
+            operations.join_segment(market, command)
         for firm in sorted(market.quotes):
             enforcement.enforce_licence(market, firm)
         if was_test and not listing.test:

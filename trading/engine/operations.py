@@ -60,6 +60,15 @@ def halt_vbbo(market: Market, command: c.HaltVbbo) -> None:
         market.emit(VbboHaltChanged(market.symbol, command.halted))
 
 
+def join_segment(market: Market, command: c.SetListing) -> None:
+    if command.suspended:
+        suspend(market, c.Suspend())
+    if command.interrupted:
+        interrupt(market, c.Interrupt())
+    if command.vbbo_halted:
+        halt_vbbo(market, c.HaltVbbo())
+
+
 def delete_orders(market: Market, command: c.DeleteOrders) -> None:
     delete(market, CancelReason.STAFF, command.firm)
 

@@ -57,7 +57,7 @@ class BoardAdmin(OperationsAdmin):
         if not self.operates(request):
             raise PermissionDenied
         measure, scope, back, refusal = MEASURES[verb], _scope(request), self.url_of("changelist"), None
-        if not scope.instruments:
+        if not scope.instruments and not (measure.ends and scope.segment and scope.segment.halts.exists()):
             messages.error(request, _("Tick some instruments, or choose a segment that has listed ones."))
             return redirect(back)
         form = measure.form(request.POST if request.method == "POST" else None, scope)

@@ -116,7 +116,7 @@ def _segments(listed: QuerySet[Instrument]) -> list[dict[str, Any]]:
         list(listed.order_by().values_list("segment", "state__phase").annotate(Count("pk"))),
     )
     rows = []
-    for segment in Segment.objects.all():
+    for segment in Segment.objects.prefetch_related("halts"):
         phases = [(phase or "", _phase(phase), count) for code, phase, count in counts if code == segment.pk]
         if segment.pk not in timetable.schedules:
             coming = gettext("No schedule")

@@ -13,7 +13,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from admission import messages, notices, outbox
-from admission.models import Decision, Firm, Instrument, ProviderOutage, Segment
+from admission.models import Decision, Firm, Instrument, ProviderOutage, Segment, SegmentHalt
 from portal.core import audit, database, facts
 from portal.core.lifecycle import NotAllowed
 from portal.core.models import AuditEntry
@@ -60,6 +60,9 @@ class Measure:
     # The phases in which it does something; None for all.
     phases: Collection[Phase] | None = None
     harsh: bool = False
+    # What it leaves standing, or ends, if it is ordered for a whole segment.
+    begins: SegmentHalt.Kind | None = None
+    ends: Collection[SegmentHalt.Kind] = ()
 
 
 MEASURES = {
@@ -71,6 +74,7 @@ MEASURES = {
         lambda values, **scope: c.Suspend(values["orders"] == forms.DELETE, **scope),
         forms.SuspendForm,
         harsh=True,
+        begins=SegmentHalt.Kind.SUSPENDED,
     ),
     "interrupt": Measure(
         _("Interrupt"),
@@ -80,6 +84,7 @@ MEASURES = {
         lambda values, **scope: c.Interrupt(**scope),
         phases=set(Phase) - set(HALTS),
         harsh=True,
+        begins=SegmentHalt.Kind.INTERRUPTED,
     ),
     "resume": Measure(
         _("Resume"),
@@ -89,6 +94,7 @@ MEASURES = {
         lambda values, **scope: c.Resume(values["auction"], **scope),
         forms.ResumeForm,
         HALTS,
+        ends=[SegmentHalt.Kind.INTERRUPTED, SegmentHalt.Kind.SUSPENDED],
     ),
     "call_auction": Measure(
         _("Call an auction"),
@@ -114,6 +120,7 @@ MEASURES = {
         "Equiduct § 31",
         lambda values, **scope: c.HaltVbbo(True, **scope),
         harsh=True,
+        begins=SegmentHalt.Kind.VBBO,
     ),
     "free_vbbo": Measure(
         _("Free the VBBO"),
@@ -121,6 +128,7 @@ MEASURES = {
         _("The exchange's halt ends. There is a VBBO again where the home market trades."),
         "Equiduct § 31",
         lambda values, **scope: c.HaltVbbo(False, **scope),
+        ends=[SegmentHalt.Kind.VBBO],
     ),
     "delete_orders": Measure(
         _("Delete a firm's orders"),
@@ -150,12 +158,15 @@ def order(verb: str, scope: Scope, form: forms.MeasureForm, *, actor: audit.Acto
     """Takes a valid form. Returns the number of instruments affected, or raises `NotAllowed` if there is none."""
     measure, values = MEASURES[verb], form.cleaned_data
     instruments = affected(measure, scope, values)
-    if not instruments:
+    stands_or_ends = scope.segment is not None and _record(measure, scope.segment, values)
+    if not instruments and not stands_or_ends:
         raise NotAllowed(gettext("No instrument here is in a phase that this applies to, so nothing was done."))
     # The engine lifts a suspension only where the instrument is named.
     if scope.segment and not values.get("lift_suspensions"):
         command = measure.command(values, segment=scope.segment.pk)
-        rows = [decisions.ordering(command, partition) for partition in {each.partition for each in scope.instruments}]
+        # An instrument that is not traded at present keeps a halt of its VBBO, so its partition hears too.
+        partitions = set(scope.segment.instruments.values_list("partition", flat=True))
+        rows = [decisions.ordering(command, partition) for partition in partitions]
     else:
         rows = [decisions.ordering(measure.command(values, instrument=each.pk), each.partition) for each in instruments]
     Decision.objects.bulk_create(rows, batch_size=500)
@@ -203,11 +214,21 @@ def set_availability(firm: Firm, *, available: bool, actor: audit.Actor, reason:
     messages.tell_firm(firm, f"{firm}: {headline}", [reason, text])
 
 
+def _record(measure: Measure, segment: Segment, values: Values) -> bool:
+    """Notes what stands for the instruments that join the segment later. Says whether that has changed."""
+    if measure.begins:
+        return segment.halts.get_or_create(kind=measure.begins)[1]
+    ended = segment.halts.filter(kind__in=measure.ends)
+    if not values.get("lift_suspensions"):
+        ended = ended.exclude(kind=SegmentHalt.Kind.SUSPENDED)
+    return ended.delete()[0] > 0
+
+
 def _announce(measure: Measure, scope: Scope, instruments: list[Instrument], lines: list[str]) -> None:
     public = [each for each in instruments if not each.segment.is_test]
     if len(public) == 1 and scope.segment is None:
         notices.about(public[0], str(measure.done), lines, rule=measure.rule)
-    elif public:
+    elif public or (scope.segment and not scope.segment.is_test):
         count = gettext("%(count)s instruments") % {"count": facts.words(len(public))}
         whole = scope.segment is not None and len(public) == len(scope.instruments)
         named = [] if whole else [f"{each} ({each.isin})" for each in public[:_NAMED_IN_A_NOTICE]]

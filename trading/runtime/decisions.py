@@ -7,7 +7,7 @@ from typing import Any, cast
 import msgspec
 from django.db.models import F, Q, QuerySet
 
-from admission.models import Decision
+from admission.models import Decision, SegmentHalt
 from trading.engine import commands, prices
 from trading.engine.entitlements import Licence, Member, Notification
 from trading.engine.listing import Listing
@@ -38,7 +38,13 @@ def command_for(decision: Decision) -> commands.VenueCommand:
             return commands.SetNotification(msgspec.convert(content, Notification))
         case Decision.Kind.LISTING:
             content["ladder"] = ladder(content["ladder"], content.pop("liquidity_band"))
-            return commands.SetListing(msgspec.convert(content, Listing))
+            halts, kinds = decision.content.get("segment_halts", []), SegmentHalt.Kind
+            return commands.SetListing(
+                msgspec.convert(content, Listing),
+                suspended=kinds.SUSPENDED in halts,
+                interrupted=kinds.INTERRUPTED in halts,
+                vbbo_halted=kinds.VBBO in halts,
+            )
     raise ValueError(f"There is no command for a decision of the kind {decision.kind!r}.")
 
 

@@ -1,11 +1,15 @@
 """Equiduct §§ 13(4), 19(4), 23(1), 31 and Exchange Rules § 27, as staff order them on the market board."""
 
-from admission.models import Firm, Instrument, Notice
+import pytest
+
+from admission import services
+from admission.models import Firm, Instrument, Notice, Segment
 from portal.core.models import AuditEntry, Message
 from tests.harness.admission import refusal, subjects
 from tests.harness.exchange import BEISPIEL, BEISPIEL_ADMIN, MUSTER, MUSTER_ADMIN, PROBE_ADMIN
 from tests.harness.operations import MONDAY, notice
 from trading.models import Trade
+from trading.runtime.verification import verify
 
 
 def cross(ops):
@@ -152,3 +156,57 @@ def test_the_board_shows_stale_feeds_and_survives_bad_input(ops):
     assert len(board(ops, "page=x&phase=x&segment=%00&q=%00")["rows"]) == Instrument.objects.count()
     for scope in ("", "segment=%00", "instrument=%00&instrument=NONE"):
         assert ops.staff.client.get(f"/admin/trading/board/suspend/?{scope}").url == "/admin/trading/board/"
+
+
+def list_new(ops, symbol, segment=None):
+    instrument = Instrument(symbol=symbol, isin="DE0005140008", name="New", segment_id=segment or ops.segment)
+    services.enter(instrument, actor="test")
+    ops.exchange.settle()
+
+
+def halts(ops, symbol):
+    depth = ops.exchange.public.get(f"instruments/{symbol}/depth/").json()
+    return depth["phase"], depth["vbbo_halted_by_staff"]
+
+
+@pytest.mark.parametrize(
+    ("begin", "end", "halted"),
+    [
+        ("interrupt", "resume", ("interrupted", False)),
+        ("suspend", "resume", ("suspended", False)),
+        ("halt_vbbo", "free_vbbo", ("continuous", True)),
+    ],
+)
+def test_a_segments_halt_binds_what_is_listed_restarted_or_moved_there_while_it_lasts(ops, begin, end, halted):
+    segment, free = f"segment={ops.segment}", ("continuous", False)
+    services.enter(Segment(code="OTHER", name="Other"), actor="test")
+    ops.do("admission/instrument/SAP/act/stop_trading/")
+    ops.measure(begin, segment, orders="keep")
+    list_new(ops, "NEW")
+    list_new(ops, "MOVED", "OTHER")
+    assert halts(ops, "MOVED") == free
+    ops.set_instrument("MOVED", segment=ops.segment)
+    ops.do("admission/instrument/SAP/act/start_trading/")
+    ops.exchange.settle()
+    assert [halts(ops, each) for each in ("NEW", "MOVED", "SAP")] == [halted] * 3
+
+    ops.measure(end, "instrument=NEW")
+    ops.set_instrument("NEW", lot=10)
+    ops.exchange.settle()
+    assert halts(ops, "NEW") == free
+    ops.measure(end, segment, lift_suspensions="on")
+    list_new(ops, "LATER")
+    assert [halts(ops, each) for each in ("LATER", "MOVED", "SAP")] == [free] * 3
+    assert verify().differences == []
+
+
+def test_a_segments_suspension_stands_and_shows_until_it_is_ended_for_the_segment(ops):
+    services.enter(Segment(code="OTHER", name="Other"), actor="test")
+    list_new(ops, "NEW", "OTHER")
+    ops.measure("suspend", "segment=OTHER", orders="keep")
+    ops.measure("resume", "instrument=NEW")
+    assert "nothing was done" in ops.post("trading/board/resume/?segment=OTHER")
+    assert "New listings too: Suspended" in ops.staff.client.get("/admin/trading/board/").text
+    ops.measure("resume", "segment=OTHER", lift_suspensions="on")
+    assert "Other: Trading resumed" in notice()
+    assert "New listings too" not in ops.staff.client.get("/admin/trading/board/").text

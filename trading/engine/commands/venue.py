@@ -35,6 +35,10 @@ class SetListing(BaseCommand, frozen=True, tag="listing"):
     listing: Listing
     # The phase that the instrument starts in, if it is new or was not tradable.
     phase: Phase = Phase.CONTINUOUS
+    # The measures that stand for its whole segment. They bind it if it starts now, or comes from another segment.
+    suspended: bool = False
+    interrupted: bool = False
+    vbbo_halted: bool = False
 
     def __post_init__(self) -> None:
         check_phase(self.phase)
