@@ -26,7 +26,7 @@ from trading.engine.refusals import unknown_instrument
 from trading.engine.vocabulary import CancelReason, Phase
 
 # Raised whenever the same commands would give other events than before.
-RULES_VERSION = 2
+RULES_VERSION = 3
 
 
 class Engine:

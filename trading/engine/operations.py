@@ -84,8 +84,10 @@ def corporate_action(market: Market, command: c.CorporateAction) -> None:
     status.home_prices.clear()
     price, last = command.price, market.last_price
     if price is None and last is not None:
-        doubled = 2 * (last - command.deduction) * command.old_shares // command.new_shares
-        price = min(max((doubled + 1) // 2, market.listing.ladder.round_up(1)), PRICE_CEILING - 1)
+        # On the tick, because two market orders trade at it.
+        ladder = market.listing.ladder
+        adjusted = ladder.round_half_up((last - command.deduction) * command.old_shares, command.new_shares)
+        price = min(adjusted, ladder.round_down(PRICE_CEILING - 1))
     if price is not None:
         status.traded_price = status.static_price = price
         market.emit(LastPriceSet(market.symbol, price))

@@ -107,9 +107,17 @@ def test_a_corporate_action_deletes_everything_and_acts_once(venue):
 
 def test_after_a_split_auctions_and_corridors_start_from_the_adjusted_price():
     venue = Venue(starting_price=px("10"), static_corridor_percent=px("5"))
-    assert venue.send(c.CorporateAction("ABC", "split", new_shares=3)) == ["last price @ 3.333333"]
+    assert venue.send(c.CorporateAction("ABC", "split", new_shares=3)) == ["last price @ 3.33"]
     venue.sell("a1", 10, "3.40")
     assert trades(venue.buy("b1", 10)) == ["book 10 @ 3.40 b1/a1"]
+
+
+def test_the_adjusted_price_is_on_the_tick_so_market_orders_trade_on_it():
+    venue = Venue(starting_price=px("20"))
+    venue.send(c.CorporateAction("ABC", "split", new_shares=3))
+    venue.sell("a1", 10)
+    assert trades(venue.buy("b1", 10)) == ["book 10 @ 6.67 b1/a1"]
+    assert venue.send(c.CorporateAction("ABC", "all of it", deduction=px("7"))) == ["last price @ 0.01"]
 
 
 def test_an_instrument_that_is_not_traded_stays_closed(venue):

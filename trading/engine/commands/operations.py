@@ -99,7 +99,7 @@ class DeleteOrders(Operation, frozen=True, tag="delete_orders"):
 class CorporateAction(BaseCommand, frozen=True, tag="corporate_action"):
     """Deletes all orders and quotes (Equiduct § 13(1)). The same `id` acts once.
 
-    The last price becomes (price − `deduction`) × `old_shares` ÷ `new_shares`, unless `price` gives it outright.
+    The last price becomes (price − `deduction`) × `old_shares` ÷ `new_shares` on the nearest tick, or else `price`.
     """
 
     instrument: str
