@@ -147,3 +147,7 @@ class Holiday(models.Model):
         if self.segment_id:
             return _("No trading in %(segment)s on %(day)s (%(name)s)") % words
         return _("No trading on %(day)s (%(name)s)") % words
+
+    def clean(self) -> None:
+        if self._state.adding and self.segment_id and not Schedule.objects.filter(segment=self.segment_id).exists():
+            raise ValidationError({"segment": _("It has no schedule, so it trades on all days. Give it one first.")})

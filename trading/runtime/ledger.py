@@ -147,7 +147,9 @@ class Ledger:
             try:
                 command = decisions.command_for(step.source) if isinstance(step.source, Decision) else step.source
                 if isinstance(command, c.SetListing) and isinstance(step.source, Decision):
-                    command = replace(command, phase=self._timetable.phase(command.listing.segment, now))
+                    command = replace(
+                        command, phase=steering.first_phase(self._timetable, command.listing.segment, now)
+                    )
                 step.events = self._witness.apply(command, now)
             except Exception:
                 log.exception("Partition %d refuses %r, on which the engine raised.", self.partition, step.source)

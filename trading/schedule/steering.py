@@ -85,6 +85,12 @@ def steps(engine: Engine, timetable: Timetable, now: int, *, only: set[str] | No
     return commands
 
 
+def first_phase(timetable: Timetable, segment: str, now: int) -> Phase:
+    """Where an instrument starts. It has had no closing, so it has no post-trading (Equiduct § 36a(1))."""
+    phase = timetable.phase(segment, now)
+    return Phase.CLOSED if phase is Phase.POST_TRADING else phase
+
+
 def is_needed(engine: Engine, timetable: Timetable) -> bool:
     """Whether any instrument follows a schedule, or did until today."""
     markets = engine.markets.values()

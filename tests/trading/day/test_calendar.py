@@ -127,3 +127,11 @@ def test_other_staff_only_read(ops, signed_in):
         assert {client.post(f"/admin/{path}", {"reason": "No"}).status_code for path in write} == {403}
     member = signed_in(MUSTER)
     assert {member.post(f"/admin/{path}").url.split("?")[0] for path in read + write} == {"/admin/login/"}
+
+
+def test_no_holiday_is_announced_for_a_segment_that_would_trade_on_it(ops):
+    holiday = {"day": TUESDAY, "name": "A feast", "segment": ops.segment}
+    assert "has no schedule" in ops.post("trading/holiday/add/", **holiday)
+    ops.schedule()
+    ops.do("trading/holiday/add/", **holiday)
+    assert published(ops, TUESDAY)["trading_day"] is False

@@ -163,3 +163,15 @@ def test_a_segment_without_a_schedule_ignores_holidays_and_other_segments(ops):
     symbol = Instrument.objects.get(segment="TEST").pk
     assert ops.exchange[MUSTER].get(f"instruments/{symbol}/").json()["phase"] == "continuous"
     assert ops.phase() == "closed"
+
+
+def test_an_instrument_that_starts_after_the_closing_has_no_post_trading(ops):
+    ops.schedule()
+    ops.do("admission/instrument/SAP/act/stop_trading/")
+    ops.at(MONDAY, "17:40")
+    ops.do("admission/instrument/SAP/act/start_trading/")
+    ops.exchange[MUSTER].order("buy", 5, "235.00")
+    ops.exchange[BEISPIEL].order("sell", 5, "235.00")
+    assert (ops.phase(), ops.prints()) == ("closed", [])
+    ops.at(TUESDAY, "08:00")
+    assert ops.phase() == "pre_trading"
