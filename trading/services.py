@@ -16,7 +16,7 @@ from portal.core.api.problems import Problem
 from trading.engine import commands as c
 from trading.engine.events import Cancelled, Event, OrderEvent, Rejected, Resent, Traded
 from trading.engine.terms import Terms
-from trading.engine.vocabulary import Side
+from trading.engine.vocabulary import OrderStatus, Side
 from trading.instruments import Directory, refused
 from trading.models import Order
 from trading.runtime import gateway, offsets
@@ -105,6 +105,18 @@ def cancel_all(sender: Sender, *, instrument: str | None = None, side: Side | No
     partitions = [listing.partition] if listing else range(settings.PARTITIONS)
     answers = gateway.send(sender, [(partition, command) for partition in partitions])
     return [event.order_id for answer in answers for event in gateway.events_of(answer) if isinstance(event, Cancelled)]
+
+
+def still_open(
+    sender: Sender, firm: str, *, instrument: str | None = None, side: Side | None = None, **ids: str
+) -> list[int]:
+    """What `cancel_all` has left: it passes over a locked book and an order whose holding time runs."""
+    orders = Order.objects.of(firm, sender.dea_client or ids.get("dea_client", "")).filter(status=OrderStatus.OPEN)
+    if instrument:
+        orders = orders.filter(instrument=Directory().get(instrument))
+    if side:
+        orders = orders.filter(side=side)
+    return sorted(orders.values_list("id", flat=True))
 
 
 def enter_quotes(sender: Sender, quotes: Sequence[Mapping[str, Any]]) -> list[QuoteEntry]:

@@ -77,3 +77,11 @@ def test_the_ticket_sends_only_the_fields_that_apply(exchange, signed_in):
     assert list(signed_in(MUSTER).post("/desk/SAP/", ticket).context["ticket"].errors) == ["peak_quantity"]
     sent = signed_in(MUSTER).post("/desk/SAP/", ticket | {"peak_quantity": "300"}).context["sent"]
     assert (sent.status, sent.peak_quantity, sent.stop_price, sent.peg_offset) == ("open", 300, None, None)
+
+
+def test_the_desk_shows_when_an_open_order_expires(exchange, signed_in):
+    exchange[MUSTER].order("buy", 1, "230.00", validity="gtd", expire_date="2099-03-02")
+    exchange[MUSTER].order("buy", 1, "230.00", validity="gtt", expire_time="2099-03-03T09:00:00Z")
+    page = signed_in(MUSTER).get("/desk/SAP/").text
+    assert "2 Mar 2099<" in page
+    assert "3 Mar 2099, 10:00" in page

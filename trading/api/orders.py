@@ -92,5 +92,6 @@ class CancelAll(_Orders):
     @extend_schema(request=requests.CancelAllSerializer, responses=CancelledSerializer)
     def post(self, request: Request) -> Response:
         """Cancels all your firm's open orders, or those of one instrument or side. Quotes stay."""
-        ids = services.cancel_all(self.sender, **self.arguments(requests.CancelAllSerializer))
-        return Response({"cancelled": len(ids), "orders": ids})
+        arguments = self.arguments(requests.CancelAllSerializer)
+        ids = services.cancel_all(self.sender, **arguments)
+        return Response(results.of_cancel_all(ids, services.still_open(self.sender, self.firm, **arguments)))

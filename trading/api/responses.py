@@ -122,6 +122,10 @@ class UnrecordedOrderSerializer(serializers.Serializer[Any]):
 class CancelledSerializer(serializers.Serializer[Any]):
     cancelled = serializers.IntegerField()
     orders = serializers.ListField(child=serializers.IntegerField())
+    still_open = serializers.ListField(
+        child=serializers.IntegerField(),
+        help_text="Those that remain, as their book is locked or their holding time runs. They can still trade.",
+    )
 
 
 class QuoteSerializer(serializers.Serializer[Any]):

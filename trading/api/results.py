@@ -26,6 +26,10 @@ def of_orders(firm: str, orders: Sequence[services.NewOrder], entries: Sequence[
     return {"results": results}
 
 
+def of_cancel_all(ids: list[int], still_open: list[int]) -> Document:
+    return {"cancelled": len(ids), "orders": ids, "still_open": still_open}
+
+
 def of_quotes(firm: str, entries: Sequence[services.QuoteEntry]) -> Document:
     _raise_if_unreachable([entry.problem for entry in entries])
     standing = iter(_standing(firm, [entry for entry in entries if entry.problem is None]))

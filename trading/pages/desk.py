@@ -87,8 +87,16 @@ def cancel_all(request: HttpRequest) -> HttpResponse:
     firm = firm_of(request.user, Role.TRADER)
     if request.method == "POST":
         try:
-            count = len(services.cancel_all(Sender(cast(User, request.user))))
+            sender = Sender(cast(User, request.user))
+            count = len(services.cancel_all(sender))
             messages.success(request, ngettext("%d order was cancelled.", "%d orders were cancelled.", count) % count)
+            if left := len(services.still_open(sender, firm)):
+                warning = ngettext(
+                    "%d order is still open. Its book is locked, or its holding time runs.",
+                    "%d orders are still open. Their books are locked, or their holding times run.",
+                    left,
+                )
+                messages.warning(request, warning % left)
         except Problem as problem:
             messages.error(request, problem.explanation)
         return redirect("choose-instrument")

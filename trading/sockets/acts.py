@@ -99,7 +99,7 @@ def _cancel(member: Member, arguments: tuple[Fields, Fields]) -> Document:
 
 def _cancel_all(member: Member, arguments: Fields) -> Document:
     ids = services.cancel_all(member.sender, **arguments)
-    return {"cancelled": len(ids), "orders": ids}
+    return results.of_cancel_all(ids, services.still_open(member.sender, member.firm, **arguments))
 
 
 def _quote(member: Member, quotes: Fields | list[Fields]) -> Document:

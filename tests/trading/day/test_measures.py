@@ -210,3 +210,15 @@ def test_a_segments_suspension_stands_and_shows_until_it_is_ended_for_the_segmen
     ops.measure("resume", "segment=OTHER", lift_suspensions="on")
     assert "Other: Trading resumed" in notice()
     assert "New listings too" not in ops.staff.client.get("/admin/trading/board/").text
+
+
+def test_cancel_all_says_which_orders_a_locked_book_keeps(ops, signed_in):
+    muster = ops.exchange[MUSTER]
+    kept, gone = muster.order("buy", 1, "235.00"), muster.order("buy", 1, "82.00", instrument="BMW")
+    ops.exchange[BEISPIEL].order("buy", 1, "235.00")
+    ops.measure("suspend", orders="keep")
+    answer = muster.post("orders/cancel-all/", {}).json()
+    assert answer == {"cancelled": 1, "orders": [gone["id"]], "still_open": [kept["id"]]}
+    for narrowed in ({"side": "sell"}, {"instrument": "BMW"}):
+        assert muster.post("orders/cancel-all/", narrowed).json()["still_open"] == []
+    assert "1 order is still open" in signed_in(MUSTER).post("/orders/cancel-all/", follow=True).text
