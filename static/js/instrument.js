@@ -35,7 +35,9 @@ function showDepth(depth) {
       const texts = level ? [quantity(level[2]), quantity(level[1]), price(level[0], live.decimals)] : [];
       const columns = ["count", `${side}-size`, side].map((name, column) => [name, texts[column]]);
       for (const [name, text] of side === "bid" ? columns : columns.reverse()) {
-        addCell(row, `num ${name}`, text).style.setProperty("--share", `${level ? (100 * level[1]) / largest : 0}%`);
+        const cell = addCell(row, `num ${name}`, text);
+        if (level) Object.assign(cell.dataset, { level: level[0], side });
+        cell.style.setProperty("--share", `${level ? (100 * level[1]) / largest : 0}%`);
       }
     }
   }

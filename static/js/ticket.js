@@ -21,3 +21,14 @@ document.addEventListener("htmx:beforeSwap", ({ detail }) => {
   detail.shouldSwap = false;
   location.reload();
 });
+
+// A level of the ladder fills the ticket in to trade with it. On pressing, as the row may be redrawn before a click ends.
+document.getElementById("ladder").addEventListener("pointerdown", ({ target: { dataset }, button, pointerType }) => {
+  if (!dataset.level || button !== 0 || pointerType === "touch") return;
+  const { elements } = document.getElementById("ticket");
+  elements.side.value = dataset.side === "ask" ? "buy" : "sell";
+  if (elements.type.value !== "iceberg") elements.type.value = "limit";
+  elements.price.value = dataset.level;
+  showFields();
+  setTimeout(() => elements.quantity.focus());
+});

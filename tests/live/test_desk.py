@@ -85,3 +85,19 @@ def test_the_api_documentation_renders(still_demo, visitor):
     page.locator('[data-tag="orders"]').click()
     expect(page.locator('[data-path="/api/v1/orders/batch/"]')).to_be_visible()
     photograph(page, "api-docs")
+
+
+def test_a_click_on_the_ladder_fills_the_ticket_and_an_order_is_amended(still_demo, visitor):
+    order = {"instrument": "ALV", "side": "sell", "quantity": 5, "price": "341.00"}
+    still_demo.api(PROBE).post("orders/", json=order).raise_for_status()
+    desk = sign_in_to_demo(visitor(still_demo), still_demo, MUSTER)
+    desk.goto("/desk/ALV/")
+    desk.locator("#ladder td.ask").click()
+    expect(desk.get_by_label("Quantity")).to_be_focused()
+    desk.keyboard.type("8\n")
+    expect(desk.locator("#ticket [role=status]")).to_contain_text("Buy 8 ALV: 5 filled, the rest open")
+    desk.locator("#open-orders tr", has_text="ALV").get_by_role("link", name="Amend").click()
+    desk.get_by_label("Limit").fill("340,5")
+    desk.get_by_role("button", name="Amend").click()
+    expect(desk.locator(".history li").first).to_contain_text("8 at 340.50")
+    photograph(desk, "order")

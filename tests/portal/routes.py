@@ -29,6 +29,7 @@ ACCESS = [
     (r"api:(quotes|offsets)/.*", {MAKER, ALGORITHM_KEY, COMPLIANCE}, {MAKER, ALGORITHM_KEY}),
     (r"api:trades/.*", FIRM | BOUND),
     (r"orders/", TRADERS | {COMPLIANCE}),
+    (r"orders/<id>/", TRADERS | {COMPLIANCE}, TRADERS),
     (r"desk/.*/quote/", {MAKER}),
     (r"desk/.*|orders/.*", TRADERS),
     (r"trades/.*|api:firm/|firm/priorities/.*preview/", FIRM),

@@ -85,3 +85,24 @@ def test_the_desk_shows_when_an_open_order_expires(exchange, signed_in):
     page = signed_in(MUSTER).get("/desk/SAP/").text
     assert "2 Mar 2099<" in page
     assert "3 Mar 2099, 10:00" in page
+
+
+def test_an_orders_page_amends_only_what_was_changed_there_and_tells_its_story(exchange, signed_in):
+    id = exchange[MUSTER].order("buy", 10, "230.00")["id"]
+    client, path = signed_in(MUSTER), f"/orders/{id}/"
+    assert 'name="initial-quantity" value="10"' in client.get(path).text
+    exchange[MUSTER].patch(f"orders/{id}/", {"quantity": 12})
+    seen = {"quantity": 10, "initial-quantity": 10, "initial-price": "230.00"}
+    assert "230.01 is not on the tick" in client.post(path, seen | {"price": "230,01"}).text
+    assert client.post(path, seen | {"price": "230,50"}).status_code == 302
+    assert exchange.depth()[0] == [["230.50", 12, 1]]
+    exchange[BEISPIEL].order("sell", 5, "230.00")
+    exchange[MUSTER].delete(f"orders/{id}/")
+    page = client.get(path)
+    assert page.context["form"] is None
+    assert [(each.summary, each.actor, each.detail_lines[0]) for each in page.context["entries"]][1:] == [
+        ("Traded", "the exchange", "5 at 230.50"),
+        ("Amended", "MUSTER-1", "12 at 230.50"),
+        ("Amended", "MUSTER-1", "12 at 230.00"),
+        ("Entered", "MUSTER-1", "10 at 230.00"),
+    ]

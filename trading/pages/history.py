@@ -20,7 +20,7 @@ from trading.models import Order, Trade
 
 
 class OrderTable(parts.Table):
-    created_at = parts.Time(verbose_name=_("Entered"))
+    created_at = parts.Time(verbose_name=_("Entered"), linkify=("order", [tables.A("pk")]))
     instrument = tables.Column(_("Instrument"), accessor="instrument_id")
     side = tables.Column(_("Side"))
     quantity = parts.Number(_("Quantity"))

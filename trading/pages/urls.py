@@ -1,6 +1,6 @@
 from django.urls import path
 
-from trading.pages import desk, history, priorities, quotes, receipts
+from trading.pages import desk, history, orders, priorities, quotes, receipts
 
 urlpatterns = [
     path("desk/", desk.choose, name="choose-instrument"),
@@ -9,6 +9,7 @@ urlpatterns = [
     path("orders/", history.orders, name="orders"),
     path("orders/activity/", desk.activity, name="activity"),
     path("orders/cancel-all/", desk.cancel_all, name="cancel-all"),
+    path("orders/<int:id>/", orders.order_page, name="order"),
     path("orders/<int:id>/cancel/", desk.cancel, name="cancel-order"),
     path("trades/", history.trades, name="trades"),
     path("trades/<int:id>/receipt/", receipts.receipt_page, name="receipt"),

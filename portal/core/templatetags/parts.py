@@ -49,4 +49,6 @@ def field(bound: forms.BoundField) -> dict[str, Any]:
     kinds = ((forms.CheckboxInput, "form-check-input"), (forms.Select, "form-select"), (forms.Widget, "form-control"))
     style = next(name for kind, name in kinds if isinstance(widget, kind))
     control = bound.as_widget(attrs={"class": f"{style} is-invalid" if bound.errors else style})
+    if bound.field.show_hidden_initial:
+        control += bound.as_hidden(only_initial=True)
     return {"field": bound, "control": control, "is_checkbox": isinstance(widget, forms.CheckboxInput)}

@@ -1,0 +1,103 @@
+"""One order: its terms, its timeline, and amending it."""
+
+from decimal import Decimal
+from typing import Any, cast
+
+from django import forms
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+from rest_framework.exceptions import ValidationError
+
+from admission.access import firm_of, holds
+from admission.people.access import firm_to_read
+from portal.core import facts
+from portal.core.api.parsing import validated
+from portal.core.api.problems import Problem, malformed
+from portal.core.models import Role, User
+from portal.core.templatetags.parts import amount
+from trading import labels, services
+from trading.api.requests import AmendmentSerializer
+from trading.engine.vocabulary import OrderStatus
+from trading.models import Order, Report
+from trading.pages.ticket import PriceInput, QuantityInput
+from trading.runtime.senders import Sender
+
+_NOT_SHOWN = {"id", "firm", "status", "code", "rule", "detail", "updated_at"}
+_EVENTS = {
+    "accepted": _("Entered"),
+    "rejected": _("Refused"),
+    "amended": _("Amended"),
+    "repriced": _("Repriced"),
+    "triggered": _("Triggered"),
+    "trimmed": _("Cut to what has found a match"),
+    "trade": _("Traded"),
+    "cancelled": _("Cancelled"),
+    "expired": _("Expired"),
+}
+# The engine's refusals that are about one field.
+_FIELDS = {"quantity_not_round_lot": "quantity", "quantity_below_filled": "quantity"}
+
+
+class AmendmentForm(forms.Form):
+    """Sends only what was changed on the page, so that a colleague's amendment meanwhile stands."""
+
+    quantity = QuantityInput(label=_("New total quantity"), min_value=1, show_hidden_initial=True)
+    price = PriceInput(label=_("Limit"), max_length=40, show_hidden_initial=True)
+    stop_price = PriceInput(label=_("Stop price"), max_length=40, show_hidden_initial=True)
+
+    def __init__(self, order: Order, data: Any = None) -> None:
+        super().__init__(data, initial={name: getattr(order, name) for name in self.base_fields})
+        for name, applies in (("price", order.price), ("stop_price", order.stop_price and not order.triggered_at)):
+            if not applies:
+                del self.fields[name]
+
+
+def order_page(request: HttpRequest, id: int) -> HttpResponse:
+    posted = request.method == "POST"
+    firm = (firm_of if posted else firm_to_read)(request.user, Role.TRADER)
+    order = get_object_or_404(Order.objects.of(firm).select_related("instrument"), id=id)
+    form = AmendmentForm(order, request.POST if posted else None)
+    if form.is_valid() and _amend(cast(User, request.user), order, form):
+        messages.success(request, _("The order is amended."))
+        return redirect(request.path)
+    names = [field.name for field in Order._meta.concrete_fields if field.name not in _NOT_SHOWN]
+    context = {
+        "order": order,
+        "facts": facts.listed(order, [name for name in names if getattr(order, name) is not False]),
+        "entries": [_moment(report) for report in order.reports.order_by("-id")[: facts.TIMELINE_LENGTH]],
+        "form": form if posted or (order.status == OrderStatus.OPEN and holds(request.user, Role.TRADER)) else None,
+    }
+    return render(request, "desk/order.html", context)
+
+
+def _amend(user: User, order: Order, form: AmendmentForm) -> bool:
+    if not form.changed_data:
+        form.add_error(None, _("Change a figure first."))
+        return False
+    try:
+        changes = validated(AmendmentSerializer, {name: form.cleaned_data[name] for name in form.changed_data})
+        services.amend_order(Sender(user), order, **changes)
+    except ValidationError as error:
+        for name, texts in malformed(error.detail).members["errors"].items():
+            form.add_error(name if name in form.fields else None, texts)
+    except Problem as problem:
+        form.add_error(_FIELDS.get(problem.code), problem.explanation)
+    return not form.errors
+
+
+def _moment(report: Report) -> facts.Moment:
+    content = report.content
+    quantity, price = content.get("quantity"), content.get("price")
+    figures = [amount(quantity) if quantity else "", amount(Decimal(price), 2) if price else ""]
+    lines = [
+        gettext(" at ").join(filter(None, figures)),
+        str(dict(labels.cancel_reasons()).get(content.get("reason"), "")),
+    ]
+    if "rule" in content:
+        lines.append(f"{content['detail']} ({content['rule']})")
+    sender = " · ".join(content[name] for name in ("trader", "dea_client", "algorithm") if name in content)
+    summary = str(_EVENTS.get(report.event, report.event))
+    return facts.Moment(summary, report.time, sender or gettext("the exchange"), "", list(filter(None, lines)))
