@@ -45,7 +45,7 @@ def words(value: Any) -> str:
         case date():
             return date_format(value)
         case int() | Decimal():
-            return amount(value)
+            return amount(value, 2 if value % 1 else 0)
         case dict():
             return ", ".join(f"{name}: {words(inner)}" for name, inner in value.items())
         case models.Manager():

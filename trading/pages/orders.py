@@ -63,7 +63,10 @@ def order_page(request: HttpRequest, id: int) -> HttpResponse:
     if form.is_valid() and _amend(cast(User, request.user), order, form):
         messages.success(request, _("The order is amended."))
         return redirect(request.path)
-    names = [field.name for field in Order._meta.concrete_fields if field.name not in _NOT_SHOWN]
+    as_sent = {
+        f"working_{name}" for name in ("type", "price") if getattr(order, f"working_{name}") == getattr(order, name)
+    }
+    names = [field.name for field in Order._meta.concrete_fields if field.name not in _NOT_SHOWN | as_sent]
     context = {
         "order": order,
         "facts": facts.listed(order, [name for name in names if getattr(order, name) is not False]),
