@@ -41,22 +41,6 @@ class IsFirmUser(BasePermission):
         return membership_of(request.user) is not None
 
 
-class IsTrader(BasePermission):
-    code = "wrong_role"
-    message = "This needs the role of a trader."
-
-    def has_permission(self, request: Request, view: Any) -> bool:
-        return holds(request.user, Role.TRADER)
-
-
-class IsMarketMaker(BasePermission):
-    code = "wrong_role"
-    message = "This needs the role of a market maker."
-
-    def has_permission(self, request: Request, view: Any) -> bool:
-        return holds(request.user, Role.MARKET_MAKER)
-
-
 def firm_of(user: Any, role: Role | None = None) -> str:
     """For pages: the user's firm. A user without one, or without the role, is turned away."""
     membership = membership_of(user)

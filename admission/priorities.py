@@ -41,7 +41,7 @@ def rank(who: Who, instrument: Instrument | None, codes: list[str]) -> None:
     """Stores a priority. An empty one is removed, so that the general one or the rulebook's order applies."""
     require_role(who)
     firm = Firm.objects.get(pk=who.firm)
-    known = {each.code: each.name for each in providers(firm.code, instrument)}
+    known = {each.code for each in providers(firm.code, instrument)}
     if unknown := [code for code in codes if code not in known]:
         raise NotAllowed(_("%(code)s has no notification for your firm here.") % {"code": unknown[0]}, "Equiduct § 26")
     if len(set(codes)) < len(codes):

@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 
 from admission import messages, notices, outbox
 from admission.models import Firm, Instrument, Licence, Membership, Segment, TickLadder, Trader, VbboNotification
+from admission.people.roles import in_words
 from portal.core import audit, database, facts
 from portal.core.models import Role
 from portal.core.models.staged import Staged
@@ -97,5 +98,4 @@ def give_trader_role(trader: Trader, actor: audit.Actor) -> None:
 def give_role(membership: Membership, role: Role, actor: audit.Actor) -> None:
     if not membership.holds(role):
         before, membership.roles = membership.roles, [*membership.roles, role]
-        words = (", ".join(str(Role(each).label) for each in roles) for roles in (before, membership.roles))
-        change(membership, {"roles": (next(words), next(words))}, actor=actor)
+        change(membership, {"roles": (in_words(before), in_words(membership.roles))}, actor=actor)

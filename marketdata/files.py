@@ -1,10 +1,9 @@
 """A day's prints as a file, with the fields of Regulation (EU) 2017/587, Annex I, table 3."""
 
-import csv
-import io
 import re
 from collections.abc import Iterator
 from datetime import date, datetime, time, timedelta
+from itertools import chain
 from typing import Any
 
 from django.conf import settings
@@ -19,6 +18,7 @@ from rest_framework.views import APIView
 
 from admission.models import Instrument, Segment
 from portal.core import clock
+from portal.core.pages.tables import csv_chunks
 from trading.engine.vocabulary import TradeKind
 from trading.models import Trade
 
@@ -72,16 +72,7 @@ def _pages(day: date) -> Iterator[str]:
     trades = Trade.objects.filter(time__gte=start, time__lt=end).exclude(instrument__segment__kind=Segment.Kind.TEST)
     names = ["id", "time", "price", "quantity", "kind", "buy_order__algorithm", "sell_order__algorithm"]
     rows = trades.order_by("time", "id").values(*names, "instrument__isin", "instrument__currency", "instrument__kind")
-    buffer = io.StringIO()
-    writer = csv.writer(buffer)
-    writer.writerow(COLUMNS)
-    for count, trade in enumerate(rows.iterator(_PAGE), 1):
-        writer.writerow(_row(trade))
-        if count % _PAGE == 0:
-            yield buffer.getvalue()
-            buffer.seek(0)
-            buffer.truncate()
-    yield buffer.getvalue()
+    return csv_chunks(chain([COLUMNS], map(_row, rows.iterator(_PAGE))))
 
 
 def _row(trade: Any) -> list[Any]:

@@ -145,7 +145,7 @@ def _leaders() -> list[tuple[Any, list[tuple[Instrument, str]]]]:
 
 @login_not_required
 def instrument(request: HttpRequest, name: str) -> HttpResponse:
-    listing = Instrument.objects.visible_to(request.user).select_related("segment", "tick_ladder", "state").named(name)
+    listing = Instrument.objects.visible_to(request.user).with_state().named(name)
     if listing is None:
         raise Http404
     return render(request, "market/instrument.html", live.context(listing))

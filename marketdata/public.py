@@ -13,7 +13,7 @@ from trading.models import MarketState, Trade
 
 def instruments(search: str) -> QuerySet[Instrument]:
     listings = Instrument.objects.public().exclude(status=Instrument.Status.DELISTED).matching(search)
-    return listings.select_related("segment", "tick_ladder", "state").order_by("symbol")
+    return listings.with_state().order_by("symbol")
 
 
 def depth(state: MarketState) -> dict[str, Any]:

@@ -91,6 +91,10 @@ class InstrumentQuerySet(models.QuerySet["Instrument"]):
         """Test listings are for members and staff."""
         return self.all() if hasattr(user, "membership") or getattr(user, "is_staff", False) else self.public()
 
+    def with_state(self) -> "InstrumentQuerySet":
+        """With all that showing an instrument's prices reads."""
+        return self.select_related("segment", "tick_ladder", "state")
+
     def matching(self, text: str) -> "InstrumentQuerySet":
         """Those whose name, symbol or ISIN contains the text."""
         found = models.Q(name__icontains=text) | models.Q(symbol__icontains=text) | models.Q(isin__icontains=text)

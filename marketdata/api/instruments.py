@@ -113,7 +113,7 @@ class PublicView(generics.GenericAPIView[Any]):
         return {} if getattr(self, "swagger_fake_view", False) else {"demo": Venue.is_demo()}
 
     def visible(self) -> InstrumentQuerySet:
-        return Instrument.objects.visible_to(self.request.user).select_related("segment", "tick_ladder", "state")
+        return Instrument.objects.visible_to(self.request.user).with_state()
 
     def get_object(self) -> Instrument:
         instrument = self.visible().named(self.kwargs["name"])

@@ -8,11 +8,10 @@ from typing import TYPE_CHECKING, Any, cast
 from django.db.models import Q, TextChoices
 from django.forms import modelform_factory
 from django.utils import timezone
-from django.utils.formats import date_format
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
-from portal.core import audit, database
+from portal.core import audit, database, facts
 from portal.core.forms import ActForm
 from portal.core.models import AuditEntry, User
 from portal.core.staff import StaffGroup, is_in
@@ -231,6 +230,5 @@ class Lifecycle:
     def _last_step(self, record: Any) -> str:
         if (entry := AuditEntry.objects.about(record).first()) is None:
             return ""
-        time = date_format(timezone.localtime(entry.time), "DATETIME_FORMAT")
-        words = {"step": self.name_of(entry), "actor": entry.actor, "time": time}
+        words = {"step": self.name_of(entry), "actor": entry.actor, "time": facts.words(entry.time)}
         return _("The last step was “%(step)s”, by %(actor)s on %(time)s.") % words

@@ -13,7 +13,6 @@ from trading.engine.status import Session
 from trading.engine.vocabulary import MAIN_TRADING, OVERNIGHT, AuctionReason, CancelReason, Phase, ReferenceAuction
 
 _SESSIONS = {Phase.OPENING: ReferenceAuction.OPENING, Phase.CLOSING: ReferenceAuction.CLOSING}
-_AFTER_TRADING = (Phase.POST_TRADING, Phase.CLOSED)
 
 
 def set_phase(market: Market, command: SetPhase) -> None:

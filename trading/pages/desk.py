@@ -54,7 +54,7 @@ def choose(request: HttpRequest) -> HttpResponse:
 
 def desk(request: HttpRequest, name: str) -> HttpResponse:
     firm = firm_of(request.user, Role.TRADER)
-    instrument = Instrument.objects.select_related("segment", "tick_ladder", "state").named(name)
+    instrument = Instrument.objects.with_state().named(name)
     if instrument is None:
         raise Http404
     context = live.context(instrument)

@@ -31,7 +31,7 @@ class QuoteForm(forms.Form):
 
 def quote(request: HttpRequest, name: str) -> HttpResponse:
     firm, sender = firm_of(request.user, Role.MARKET_MAKER), Sender(cast(User, request.user))
-    instrument = Instrument.objects.select_related("segment", "tick_ladder", "state").named(name)
+    instrument = Instrument.objects.with_state().named(name)
     if instrument is None:
         raise Http404
     standing: Any = Quote.objects.filter(firm=firm, instrument=instrument).values(*QuoteForm.base_fields).first()

@@ -66,11 +66,7 @@ def vbbo_quotes(questions: Sequence[tuple[int, str, int]]) -> list[VbboQuote | N
     requests = {partition: _request() for partition, _symbol, _quantity in questions}
     for partition, symbol, quantity in questions:
         requests[partition].vbbo_questions.append((symbol, quantity))
-    quotes = {}
-    for partition, reply in _exchange(requests).items():
-        if reply.failure:
-            raise Problem(503, "engine_unreachable", _("The engine is not answering. Try again in a moment."))
-        quotes[partition] = iter(reply.vbbo_quotes)
+    quotes = {partition: iter(reply.vbbo_quotes) for partition, reply in _ask(requests).items()}
     return [next(quotes[partition]) for partition, _symbol, _quantity in questions]
 
 
@@ -78,10 +74,7 @@ def allocation_preview(partition: int, question: PreviewQuestion) -> Preview | N
     """What the engine's own allocation would do with such an order now."""
     request = _request()
     request.preview = question
-    reply = _exchange({partition: request})[partition]
-    if reply.failure:
-        raise Problem(503, "engine_unreachable", _("The engine is not answering. Try again in a moment."))
-    return reply.preview
+    return _ask({partition: request})[partition].preview
 
 
 def health(instruments: Mapping[int, list[str]]) -> dict[int, Health | None]:
@@ -100,6 +93,14 @@ def takes_orders() -> bool:
 
 def _request() -> Request:
     return Request(uuid4().hex, clock.now() + MAX_WAIT_SECONDS * 1_000_000, [], [])
+
+
+def _ask(requests: dict[int, Request]) -> dict[int, Reply]:
+    """For questions, which change nothing: every partition's reply, or a 503."""
+    replies = _exchange(requests)
+    if any(reply.failure for reply in replies.values()):
+        raise Problem(503, "engine_unreachable", _("The engine is not answering. Try again in a moment."))
+    return replies
 
 
 def _exchange(requests: dict[int, Request]) -> dict[int, Reply]:

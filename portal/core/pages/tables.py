@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from typing import Any
 
@@ -77,21 +77,26 @@ def export(table: Table) -> HttpResponse:
     return StreamingHttpResponse(_csv(table), "text/csv; charset=utf-8", headers=headers)  # type: ignore[return-value]
 
 
-def _csv(table: Table) -> Iterator[str]:
-    columns = [column for column in table.columns.iterall() if not column.column.exclude_from_export]
-    # The byte-order mark makes Excel read UTF-8.
+def csv_chunks(rows: Iterable[Iterable[Any]]) -> Iterator[str]:
+    """The rows as CSV, in pieces for a streamed response."""
     buffer = io.StringIO()
-    buffer.write("\ufeff")
     writer = csv.writer(buffer)
-    writer.writerow(column.header for column in columns)
-    for record in table.data.data.iterator(chunk_size=2000):
-        row = BoundRow(record, table)
-        writer.writerow(_cell(row.get_cell_value(column.name)) for column in columns)
+    for row in rows:
+        writer.writerow(row)
         if buffer.tell() > 65_536:
             yield buffer.getvalue()
             buffer.seek(0)
             buffer.truncate()
     yield buffer.getvalue()
+
+
+def _csv(table: Table) -> Iterator[str]:
+    columns = [column for column in table.columns.iterall() if not column.column.exclude_from_export]
+    rows = (BoundRow(record, table) for record in table.data.data.iterator(chunk_size=2000))
+    # The byte-order mark makes Excel read UTF-8.
+    yield "\ufeff"
+    yield from csv_chunks([[column.header for column in columns]])
+    yield from csv_chunks([_cell(row.get_cell_value(column.name)) for column in columns] for row in rows)
 
 
 def _cell(value: Any) -> Any:
