@@ -184,3 +184,11 @@ def test_verify_finds_a_tampered_working_limit_trigger_and_offset(exchange):
     Offsets.objects.update(offsets=[])
     found = verify().differences
     assert [any(word in line for line in found) for word in ("working_price", "trigger_price", "offset")] == [True] * 3
+
+
+def test_an_at_best_order_trades_up_to_the_ebbo(exchange):
+    exchange.reference([["235.00", 10]], [["235.50", 10]])
+    for price in ("235.40", "235.55"):
+        exchange[BEISPIEL].order("sell", 3, price)
+    order = exchange[MUSTER].order("buy", 5, type="at_best")
+    assert [(trade["price"], trade["quantity"]) for trade in order["trades"]] == [("235.40", 3)]
