@@ -42,6 +42,8 @@ def trade_print(trade: Trade) -> dict[str, Any]:
         "price": str(trade.price),
         "quantity": trade.quantity,
         "kind": trade.kind,
+        "flags": trade.flags.split(),
+        "corrects": trade.corrects_id,
     }
 
 

@@ -10,10 +10,17 @@ from admission.people import urls as people
 from portal import navigation, views
 from portal.core.accounts.views import admin_sign_in
 from portal.core.api import keys, messages
+from trading.posttrade import urls as posttrade
+from trading.settlement import urls as settlement
+from trading.surveillance import urls as surveillance
+from trading.usage import urls as usage
+
+_AFTER_THE_TRADE = (posttrade, settlement, usage, surveillance)
 
 api: list[URLPattern | URLResolver] = [
     path("", include("marketdata.api.urls")),
     path("", include("trading.api.urls")),
+    *(path("", include(app.routes)) for app in _AFTER_THE_TRADE),
     path("", include(people.routes)),
     path("", include(admission.routes)),
     path("keys/", keys.KeyList.as_view()),
@@ -28,6 +35,7 @@ api: list[URLPattern | URLResolver] = [
 urlpatterns = [
     path("", include("marketdata.urls")),
     path("", include("trading.pages.urls")),
+    *(path("", include(app.urlpatterns)) for app in _AFTER_THE_TRADE),
     path("", include("portal.core.urls")),
     path("", include(people.urlpatterns)),
     path("", include(admission.urlpatterns)),

@@ -80,6 +80,8 @@ class PrintSerializer(serializers.Serializer[Any]):
     price = serializers.CharField()
     quantity = serializers.IntegerField()
     kind = serializers.CharField()
+    flags = serializers.ListField(child=serializers.CharField(), help_text="Of Regulation (EU) 2017/587.")
+    corrects = serializers.IntegerField(allow_null=True, help_text="With CANC or AMND: the `id` of the earlier print.")
     cursor = serializers.CharField(help_text="As `since`, it makes /ws/market/ go on after this print.")
 
 

@@ -19,7 +19,7 @@ class StaffGroup(models.TextChoices):
     SURVEILLANCE = "Surveillance", _("Surveillance")
 
 
-_APPS = ("core", "admission", "trading", "marketdata")
+_APPS = ("core", "admission", "trading", "posttrade", "settlement", "usage", "surveillance", "marketdata")
 _VIEW, _EDIT = ("view",), ("view", "add", "change")
 # By app or by model. A grant for an app covers the models that it gains later.
 _GRANTS: dict[StaffGroup, dict[str, tuple[str, ...]]] = {

@@ -117,10 +117,20 @@ class TradeQuerySet(models.QuerySet["Trade"]):
         if dea_client:
             bought &= models.Q(buy_order__dea_client=dea_client)
             sold &= models.Q(sell_order__dea_client=dea_client)
-        return self.filter(bought | sold).order_by("-time", "-id")
+        return self.filter(bought | sold).concluded().order_by("-time", "-id")
+
+    def concluded(self) -> "TradeQuerySet":
+        """Without the prints that only announce a cancellation."""
+        return self.filter(is_cancellation=False)
+
+    def standing(self) -> "TradeQuerySet":
+        """The trades that bind their parties, and that count in any sum."""
+        return self.concluded().filter(cancelled_at=None)
 
 
 class Trade(models.Model):
+    """A print. What was published is never edited: a cancellation or an amendment is a further row."""
+
     id = models.BigIntegerField(_("trade number"), primary_key=True)
     partition = models.PositiveSmallIntegerField()
     instrument = models.ForeignKey(
@@ -139,6 +149,14 @@ class Trade(models.Model):
     buy_order = models.ForeignKey(Order, models.PROTECT, null=True, related_name="buys", verbose_name=_("buy order"))
     sell_order = models.ForeignKey(Order, models.PROTECT, null=True, related_name="sells", verbose_name=_("sell order"))
     pricing = models.ForeignKey(Pricing, models.PROTECT, null=True, related_name="+", db_index=False)
+    # Those of Regulation (EU) 2017/587, Annex I, table 4, with a space between them.
+    flags = models.CharField(_("flags"), max_length=40, blank=True, default="")
+    # `time` is that of publication. This is set where the parties traded earlier.
+    traded_at = models.DateTimeField(_("traded"), null=True)
+    # A cancellation repeats the terms of the print that it corrects; an amendment follows it with the new ones.
+    corrects = models.ForeignKey("self", models.PROTECT, null=True, related_name="corrections", db_index=False)
+    is_cancellation = models.BooleanField(default=False)
+    cancelled_at = models.DateTimeField(_("cancelled"), null=True)
 
     objects = TradeQuerySet.as_manager()
 
@@ -150,6 +168,9 @@ class Trade(models.Model):
             models.Index(fields=["time", "id"], name="trades_of_a_day"),
             models.Index(fields=["buyer", "time"], name="purchases_of_a_firm"),
             models.Index(fields=["seller", "time"], name="sales_of_a_firm"),
+            models.Index(
+                fields=["corrects"], condition=models.Q(corrects__isnull=False), name="corrections_of_a_trade"
+            ),
         ]
         verbose_name = _("trade")
         verbose_name_plural = _("trades")
