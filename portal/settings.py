@@ -89,6 +89,7 @@ INSTALLED_APPS = [
     "trading.settlement",
     "trading.usage",
     "trading.surveillance",
+    "trading.shortcodes",
     "marketdata",
     "django.contrib.admin",
     "django.contrib.auth",

@@ -1,0 +1,33 @@
+"""From short codes to what they stand for."""
+
+from collections.abc import Iterable
+from datetime import date
+from typing import NamedTuple
+
+from trading.shortcodes.models import KINDS_OF_FIELD, ShortCode
+
+_CODES_PER_QUERY = 10_000
+
+
+class LongCode(NamedTuple):
+    """`value` is as an order record has it: an LEI, a national id, an algorithm's id, AGGR, PNAL or NORE."""
+
+    kind: str
+    value: str
+
+    def fits(self, field: str) -> bool:
+        """Whether RTS 24 allows it as an order's `client_code`, `decision_code` or `execution_code`."""
+        return self.kind in KINDS_OF_FIELD[field]
+
+
+def resolve(firm: str, codes: Iterable[int | None], day: date) -> dict[int, LongCode]:
+    """What each of the firm's codes stands for on that exchange day. One that stands for nothing is left out.
+
+    The result is personal data, for that firm and for surveillance only.
+    """
+    wanted = sorted({code for code in codes if code is not None})
+    valid, found = ShortCode.objects.filter(firm=firm).valid_on(day).order_by(), {}
+    for start in range(0, len(wanted), _CODES_PER_QUERY):
+        rows = valid.filter(code__in=wanted[start : start + _CODES_PER_QUERY]).values_list("code", "kind", "long_code")
+        found |= {code: LongCode(kind, value) for code, kind, value in rows}
+    return found

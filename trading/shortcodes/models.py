@@ -1,0 +1,69 @@
+"""What the short codes on a firm's orders stand for (Equiduct § 4(2), RTS 24 fields 3 to 5)."""
+
+from datetime import date
+
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from admission.models import Firm
+
+MAX_CODE = 10**18 - 1
+MAX_LONG_CODE_LENGTH = 50
+
+
+class Kind(models.TextChoices):
+    ENTITY = "entity", _("Legal entity")
+    PERSON = "person", _("Person")
+    ALGORITHM = "algorithm", _("Algorithm")
+    # For these three, the long code is the value in capitals.
+    AGGREGATED = "aggr", _("Aggregated orders")
+    PENDING = "pnal", _("Allocation pending")
+    OUTSIDE = "nore", _("Decided outside the firm")
+
+
+class Field(models.TextChoices):
+    """The values are the names of an order's fields."""
+
+    CLIENT = "client_code", _("Client")
+    DECISION = "decision_code", _("Investment decision")
+    EXECUTION = "execution_code", _("Execution decision")
+
+
+# What RTS 24 allows in each field.
+KINDS_OF_FIELD: dict[str, frozenset[str]] = {
+    Field.CLIENT: frozenset({Kind.ENTITY, Kind.PERSON, Kind.AGGREGATED, Kind.PENDING}),
+    Field.DECISION: frozenset({Kind.PERSON, Kind.ALGORITHM}),
+    Field.EXECUTION: frozenset({Kind.PERSON, Kind.ALGORITHM, Kind.OUTSIDE}),
+}
+
+
+class ShortCodeQuerySet(models.QuerySet["ShortCode"]):
+    def valid_on(self, day: date) -> "ShortCodeQuerySet":
+        return self.filter(valid_from__lte=day).exclude(valid_to__lt=day)
+
+
+class ShortCode(models.Model):
+    """One meaning of a code, for a span of days. The spans of a code do not overlap.
+
+    The long code is personal data: it is shown to the firm and to surveillance, and goes into no audit entry,
+    message or log.
+    """
+
+    firm = models.ForeignKey(Firm, models.PROTECT, related_name="short_codes", db_index=False, verbose_name=_("firm"))
+    code = models.BigIntegerField(_("short code"))
+    kind = models.CharField(_("stands for"), max_length=10, choices=Kind)
+    long_code = models.CharField(_("long code"), max_length=MAX_LONG_CODE_LENGTH)
+    valid_from = models.DateField(_("valid from"))
+    valid_to = models.DateField(_("valid to"), null=True, blank=True)
+
+    objects = ShortCodeQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["firm", "code", "valid_from"]
+        # Also serves the look-up.
+        constraints = [models.UniqueConstraint(fields=["firm", "code", "valid_from"], name="one_meaning_a_day")]
+        verbose_name = _("short code")
+        verbose_name_plural = _("short codes")
+
+    def __str__(self) -> str:
+        return _("%(firm)s: short code %(code)d") % {"firm": self.firm_id, "code": self.code}
