@@ -116,6 +116,22 @@ def trade_kinds() -> Choices:
     ]
 
 
+def allocation_bases() -> Choices:
+    return [
+        (v.AllocationBasis.DIRECTED, _("The order was directed to this provider (Equiduct § 28(4)).")),
+        (v.AllocationBasis.PRIORITY, _("It was next in your firm's priority and able to trade (Equiduct § 26).")),
+        (v.AllocationBasis.OWN_FIRM, _("Your firm is a provider itself, and so comes before others (Equiduct § 26).")),
+        (
+            v.AllocationBasis.OLDEST_NOTIFICATION,
+            _("Its VBBO notification was the oldest of those left (Equiduct § 26)."),
+        ),
+        (
+            v.AllocationBasis.POOL,
+            _("Your firm had no active notification, and it offered most in the pool (Equiduct § 28(2))."),
+        ),
+    ]
+
+
 def phases() -> Choices:
     return [
         (v.Phase.PRE_TRADING, _("Pre-trading")),

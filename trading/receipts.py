@@ -1,13 +1,28 @@
 """The proof of a VBBO trade's price."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from portal.core import clock
-from trading.engine.events import Priced
-from trading.engine.prices import format_price
-from trading.engine.vocabulary import Side
+from trading.engine.events import Priced, Slice
+from trading.engine.prices import format_price, from_decimal
+from trading.engine.vbbo import consolidated
+from trading.engine.vocabulary import SIGN, Side
 from trading.models import Trade
 from trading.runtime import journal
+
+
+def home_market_slices(priced: Priced) -> list[Slice]:
+    """What the order would have taken on the home market alone. Empty if that had nothing to offer."""
+    home = next((book for book in priced.books if book.market and book.market == priced.home_market), None)
+    levels = () if home is None else home.asks if priced.side is Side.BUY else home.bids
+    return consolidated.take(((price, size, priced.home_market) for price, size in levels), priced.quantity)
+
+
+def home_market_price(priced: Priced) -> int | None:
+    """Worked out like a VBBO. Quantity that the book lacked counts at its last level, which understates a saving."""
+    slices = home_market_slices(priced)
+    return consolidated.vbbo(priced.side, slices) if slices else None
 
 
 def receipt(trade: Trade, firm: str) -> dict[str, Any] | None:
@@ -19,6 +34,7 @@ def receipt(trade: Trade, firm: str) -> dict[str, Any] | None:
         return None
     priced = journal.unpack(trade.pricing.content, Priced)
     client = trade.buyer_id if priced.side is Side.BUY else trade.seller_id
+    price, sign, home = from_decimal(trade.price), SIGN[priced.side], home_market_price(priced)
     return {
         "trade": trade.id,
         "instrument": trade.instrument_id,
@@ -29,10 +45,14 @@ def receipt(trade: Trade, firm: str) -> dict[str, Any] | None:
         "vbbo": format_price(priced.vbbo),
         "vbbo_quantity": priced.quantity,
         "home_market": priced.home_market,
-        "levels": [
-            {"market": s.market, "price": format_price(s.price), "quantity": s.quantity, "assumed": s.assumed}
-            for s in priced.slices
-        ],
+        "currency": trade.instrument.currency,
+        "levels": _levels(priced.slices),
+        "value": format_price(consolidated.value(list(priced.slices))),
+        "price_improvement": format_price((priced.vbbo - price) * sign),
+        "home_market_levels": _levels(home_market_slices(priced)),
+        "home_market_price": home and format_price(home),
+        "saving": home and format_price((home - price) * sign * trade.quantity),
+        "cancelled": trade.cancelled_at is not None,
         "providers": [
             {
                 "provider": share.provider,
@@ -53,3 +73,10 @@ def receipt(trade: Trade, firm: str) -> dict[str, Any] | None:
             for book in priced.books
         ],
     }
+
+
+def _levels(slices: Iterable[Slice]) -> list[dict[str, Any]]:
+    return [
+        {"market": s.market, "price": format_price(s.price), "quantity": s.quantity, "assumed": s.assumed}
+        for s in slices
+    ]

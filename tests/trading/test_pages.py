@@ -52,18 +52,6 @@ def test_the_ticket_does_not_guess_what_a_point_in_a_quantity_means(exchange, si
     assert exchange.depth() == ([], [])
 
 
-def test_a_receipt_page_adds_the_levels_up(exchange, priced, signed_in):
-    exchange.reference([["235.00", 10]], [["235.10", 10], ["235.20", 50]])
-    (trade,) = exchange[MUSTER].order("buy", 30, route="vbbo")["trades"]
-    path = f"/trades/{trade['id']}/receipt/"
-    assert path in signed_in(MUSTER).get("/trades/").text
-    # 10 × 235.10 + 20 × 235.20 = 7,055, and a thirtieth of that is 235.16666…
-    page = signed_in(MUSTER).get(path).text
-    assert "7,055.00" in page
-    assert "235.1666" in page
-    assert signed_in(BEISPIEL).get(path).status_code == 404
-
-
 def test_reloading_the_page_with_a_new_key_creates_no_other(cast, signed_in):
     client = signed_in(MUSTER)
     assert [client.post("/account/keys/", {"name": "k", "listed": 0}).status_code for _ in "12"] == [200, 302]

@@ -56,15 +56,7 @@ class ConsolidatedBook:
 
     def slices(self, taker: Side, quantity: int) -> list[Slice]:
         """What an order for this quantity would take, best first. Empty if the opposite side is."""
-        taken: list[Slice] = []
-        for price, available, source in self._levels(OPPOSITE[taker]):
-            taken.append(Slice(source, price, min(available, quantity)))
-            quantity -= taken[-1].quantity
-            if not quantity:
-                return taken
-        if taken:
-            taken.append(Slice(taken[-1].market, taken[-1].price, quantity, assumed=True))
-        return taken
+        return take(self._levels(OPPOSITE[taker]), quantity)
 
     def sources(self, taker: Side, slices: list[Slice]) -> tuple[SourceBook, ...]:
         """Each market's book: ours as published, and beyond that only what went into these slices."""
@@ -94,6 +86,19 @@ class ConsolidatedBook:
 
 def _labelled(levels: Iterator[tuple[int, int]], market: str | None) -> Iterator[tuple[int, int, str | None]]:
     return ((price, quantity, market) for price, quantity in levels)
+
+
+def take(levels: Iterator[tuple[int, int, str | None]], quantity: int) -> list[Slice]:
+    """This quantity from levels of price, quantity and market, best first. What they lack is assumed at the last."""
+    taken: list[Slice] = []
+    for price, available, source in levels:
+        taken.append(Slice(source, price, min(available, quantity)))
+        quantity -= taken[-1].quantity
+        if not quantity:
+            return taken
+    if taken:
+        taken.append(Slice(taken[-1].market, taken[-1].price, quantity, assumed=True))
+    return taken
 
 
 def value(slices: list[Slice]) -> int:
