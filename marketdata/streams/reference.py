@@ -27,7 +27,7 @@ class ReferenceSocket(GuardedSocket):
     ops = (*_SINGLE, *_LISTS, "ping")
 
     def authorise(self, caller: Caller) -> None:
-        if caller.key is None or caller.user is not None:
+        if caller.key is None or not caller.key.is_feed:
             raise Problem(403, "wrong_role", _("Reference data needs a feed key."))
 
     def prepare(self, job: Job) -> None:

@@ -15,13 +15,13 @@ MAX_KEYS_PER_USER = 50
 
 
 @transaction.atomic
-def issue_key(*, user: User | None, name: str, actor: audit.Actor) -> tuple[ApiKey, str]:
-    """The key and its secret, which cannot be had again. Without a user it is a feed key."""
+def issue_key(*, user: User | None, name: str, actor: audit.Actor, licensee: str = "") -> tuple[ApiKey, str]:
+    """The key and its secret, which cannot be had again. Without a user or a licensee it is a feed key."""
     if user is not None and user.api_keys.filter(revoked_at=None).count() >= MAX_KEYS_PER_USER:
         raise NotAllowed(_("A user can have at most %(limit)d keys. Revoke one first.") % {"limit": MAX_KEYS_PER_USER})
     secret = f"pk_{secrets.token_urlsafe(32)}"
-    key = ApiKey.objects.create(user=user, name=name, prefix=secret[:9], digest=_digest(secret))
-    audit.record(actor=actor, verb="issue", subject=key, owner=str(user or "feed"))
+    key = ApiKey.objects.create(user=user, name=name, licensee=licensee, prefix=secret[:9], digest=_digest(secret))
+    audit.record(actor=actor, verb="issue", subject=key, owner=str(user or licensee or "feed"))
     return key, secret
 
 

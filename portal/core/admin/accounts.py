@@ -133,7 +133,7 @@ class ApiKeyAdmin(AuditedAdmin):
 
     @admin.display(description=_("owner"), ordering="user__email")
     def owner(self, key: ApiKey) -> Any:
-        return key.user or _("Reference feed")
+        return key.user or key.licensee or _("Reference feed")
 
     def add_view(self, request: HttpRequest, form_url: str = "", extra_context: Any = None) -> HttpResponse:
         if not self.has_add_permission(request):

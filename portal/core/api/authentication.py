@@ -33,7 +33,7 @@ class ApiKeyAuthentication(BaseAuthentication):
 
 class IsPerson(BasePermission):
     code = "wrong_role"
-    message = "A feed key can only send reference data."
+    message = "A feed key can only send reference data, and a data key can only read market data."
 
     def has_permission(self, request: Request, view: Any) -> bool:
         return bool(request.user.is_authenticated)
@@ -44,4 +44,4 @@ class IsFeed(BasePermission):
     message = "Reference data needs a feed key."
 
     def has_permission(self, request: Request, view: Any) -> bool:
-        return isinstance(request.auth, ApiKey) and request.auth.user is None
+        return isinstance(request.auth, ApiKey) and request.auth.is_feed

@@ -62,10 +62,11 @@ class User(AbstractBaseUser, PermissionsMixin):
 
 
 class ApiKey(models.Model):
-    """A key acts as its user. A key without a user is a feed key, which can only send reference data."""
+    """A key acts as its user. Without one, it reads live market data for its licensee, or else is a feed's."""
 
     user = models.ForeignKey(User, models.PROTECT, null=True, related_name="api_keys", verbose_name=_("user"))
     name = models.CharField(_("name"), max_length=80)
+    licensee = models.CharField(_("licensee"), max_length=120, blank=True, default="")
     prefix = models.CharField(_("starts with"), max_length=12)
     digest = models.CharField(max_length=64, unique=True)
     created_at = models.DateTimeField(_("created"), default=timezone.now)
@@ -78,3 +79,7 @@ class ApiKey(models.Model):
 
     def __str__(self) -> str:
         return f"{self.name} ({self.prefix}…)"
+
+    @property
+    def is_feed(self) -> bool:
+        return self.user_id is None and not self.licensee
