@@ -107,8 +107,8 @@ def _tie(tether: Tether, keys: Iterable[tuple[str, int, str]]) -> None:
 def _command(tether: Tether, tie: Tie) -> c.Command:
     ids = tether.trader, tether.dea_client, tether.algorithm
     if order := tie.order_number or tie.client_order_id:
-        return c.CancelOrder(tie.instrument_id, tether.firm_id, order, *ids)
-    return c.WithdrawQuote(tie.instrument_id, tether.firm_id, *ids)
+        return c.CancelOrder(tie.instrument_id, tether.firm_id, order, *ids, disconnected=True)
+    return c.WithdrawQuote(tie.instrument_id, tether.firm_id, *ids, disconnected=True)
 
 
 def _is_final(answer: gateway.Answer) -> bool:

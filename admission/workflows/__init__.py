@@ -1,6 +1,7 @@
 """The life cycles of admission, one transition table each."""
 
 from admission.workflows.algorithms import ALGORITHM
+from admission.workflows.base import Workflow
 from admission.workflows.changes import CHANGE_NOTICE
 from admission.workflows.dea import DEA_CLIENT, DEA_NOTIFICATION, DEA_REGISTER
 from admission.workflows.exclusions import VBBO_EXCLUSION
@@ -32,6 +33,13 @@ WORKFLOWS = [
 ]
 LIFECYCLES = [*WORKFLOWS, INSTRUMENT, SEGMENT]
 
+
+def register(*workflows: Workflow) -> None:
+    """For another app's `ready`: gives its records the firm's pages and routes, the work queue and the deadlines."""
+    WORKFLOWS.extend(workflows)
+    LIFECYCLES.extend(workflows)
+
+
 __all__ = [
     "ALGORITHM",
     "CHANGE_NOTICE",
@@ -52,4 +60,5 @@ __all__ = [
     "TRADER",
     "VBBO_EXCLUSION",
     "WORKFLOWS",
+    "register",
 ]

@@ -59,6 +59,8 @@ class Workflow(Lifecycle):
     opening: str | None = None
     # The fields that name the firms that a record belongs to.
     owners: Sequence[str] = ("firm",)
+    # The staff who hear of a firm's acts, and of what awaits a decision.
+    deciders: StaffGroup = StaffGroup.ADMISSION
     # The engine's copy of the firm depends on these records.
     shapes_member: bool = False
     # Further facts for a record's page, as labels and words, and for its route.
@@ -101,7 +103,8 @@ class Workflow(Lifecycle):
         return f"{path}?{urlencode(initial)}" if initial else path
 
     def admin_url(self, record: Any) -> str:
-        return reverse(f"admin:admission_{self.model._meta.model_name}_change", args=[quote(record.pk)])
+        meta = self.model._meta
+        return reverse(f"admin:{meta.app_label}_{meta.model_name}_change", args=[quote(record.pk)])
 
     def confides_in(self, who: Who) -> bool:
         return self.open_to_all is None or who.is_staff or bool({Role.FIRM_ADMIN, Role.COMPLIANCE} & who.parties)
@@ -138,7 +141,7 @@ class Workflow(Lifecycle):
         awaited = self.awaiting is not None and self.model.objects.filter(self.awaiting, pk=record.pk).exists()
         from_a_firm = who.firm is not None and all(firm.status != Firm.Status.DRAFT for firm in firms)
         if from_a_firm or (awaited and who.user is None):
-            notify(staff_of(StaffGroup.ADMISSION), subject=subject, text=text, link=self.admin_url(record))
+            notify(staff_of(self.deciders), subject=subject, text=text, link=self.admin_url(record))
 
 
 def passed(field: str) -> Callable[[], Q]:

@@ -2,7 +2,7 @@
 
 from msgspec import Struct
 
-from trading.engine.prices import TickLadder
+from trading.engine.prices import SCALE, TickLadder
 
 
 class Listing(Struct, frozen=True, omit_defaults=True):
@@ -54,6 +54,10 @@ class Listing(Struct, frozen=True, omit_defaults=True):
     vbbo_without_home: bool = False
     # Of the VBBO. A provider's larger price improvement is cut to it, so that no firm can set the price.
     max_price_improvement_percent: int | None = None
+
+    def allows_spread(self, bid: int, ask: int) -> bool:
+        percent = self.max_spread_percent
+        return percent is None or (ask - bid) * 200 * SCALE <= percent * (ask + bid)
 
     def refers_to(self, market: str) -> bool:
         """Whether the instrument takes data from this market."""

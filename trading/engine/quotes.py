@@ -5,7 +5,7 @@ from trading.engine.book import Order
 from trading.engine.commands import EnterQuote, WithdrawQuote, sender_of
 from trading.engine.events import Quoted, Rejected
 from trading.engine.market import Market, Quote
-from trading.engine.prices import PRICE_CEILING, SCALE, format_price
+from trading.engine.prices import PRICE_CEILING, format_price
 from trading.engine.refusals import Code, Refusal
 from trading.engine.terms import Terms
 from trading.engine.vocabulary import SIGN, Capacity, OrderType, Side, Validity
@@ -78,7 +78,7 @@ def is_two_sided(market: Market, firm: str) -> bool:
     least = market.listing.min_quote_quantity or 1
     sides += [order for order in market.market_making.get(firm, {}).values() if order.remaining >= least]
     bids, asks = ([order.price for order in sides if order.side is side and order.price] for side in Side)
-    return bool(bids and asks) and _is_narrow_enough(market, max(bids), min(asks))
+    return bool(bids and asks) and market.listing.allows_spread(max(bids), min(asks))
 
 
 def quoting_firms(market: Market) -> list[str]:
@@ -196,12 +196,7 @@ def _check_size_and_spread(market: Market, quote: EnterQuote) -> Refusal | None:
     minimum = market.listing.min_quote_quantity or 1
     if min(quote.bid_quantity, quote.ask_quantity) < minimum:
         return market.refuse(Code.QUOTE_TOO_SMALL, f"Each side of a quote must be for at least {minimum}.")
-    if not _is_narrow_enough(market, quote.bid, quote.ask):
+    if not market.listing.allows_spread(quote.bid, quote.ask):
         percent = format_price(market.listing.max_spread_percent or 0, 0)
         return market.refuse(Code.SPREAD_TOO_WIDE, f"The spread may be at most {percent}% of the quote's midpoint.")
     return None
-
-
-def _is_narrow_enough(market: Market, bid: int, ask: int) -> bool:
-    percent = market.listing.max_spread_percent
-    return percent is None or (ask - bid) * 200 * SCALE <= percent * (ask + bid)

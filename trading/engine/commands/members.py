@@ -68,6 +68,8 @@ class CancelOrder(BaseCommand, frozen=True, tag="cancel"):
     trader: str = ""
     dea_client: str = ""
     algorithm: str = ""
+    # Sent by the venue, because the firm's connection is lost. Only carried.
+    disconnected: bool = False
 
 
 class CancelAll(BaseCommand, frozen=True, tag="cancel_all"):
@@ -100,6 +102,8 @@ class WithdrawQuote(BaseCommand, frozen=True, tag="withdraw_quote"):
     trader: str = ""
     dea_client: str = ""
     algorithm: str = ""
+    # As in `CancelOrder`.
+    disconnected: bool = False
 
 
 class ReportOffsets(BaseCommand, frozen=True, tag="offset_report"):
