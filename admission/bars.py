@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from admission.models import Algorithm, DeaClient, DeaNotification, Firm, KillSwitch, Trader
+from admission.models import Algorithm, DeaClient, DeaNotification, Firm, Incident, KillSwitch, Trader
 
 _NOT_ADMITTED = ("Exchange Rules § 12(1)", "Your firm is not admitted to trading.")
 _FIRM: dict[str, tuple[str, str]] = {
@@ -51,7 +51,14 @@ def on_trader(trader: Trader | None) -> Bar:
 def all_of(firm: Firm) -> list[Bar]:
     """The first that applies to a sender is the one they are told."""
     own = on_firm(firm)
-    return [*([own] if own else []), *_kill_switches(firm), *_dea_clients(firm), *_algorithms(firm)]
+    return [*([own] if own else []), *_kill_switches(firm), *_dea_clients(firm), *_algorithms(firm), *_incidents(firm)]
+
+
+def _incidents(firm: Firm) -> Iterator[Bar]:
+    """Last, so that a bar that will outlast the incident is the one named."""
+    if Incident.objects.cutting_off(firm).exists():
+        detail = "The exchange has cut your firm's access because of a technical incident. You can still cancel."
+        yield Bar("firm", "", "access_cut", "Equiduct § 45(1)", detail, deletes=False)
 
 
 def _kill_switches(firm: Firm) -> Iterator[Bar]:

@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from portal.core.admin.base import ReadOnlyAdmin
 from trading.models import Order, Quote, Trade
 from trading.operations import admin as operations_admin  # noqa: F401
+from trading.operations import incident_admin  # noqa: F401
 from trading.schedule import admin as schedule_admin  # noqa: F401
 
 

@@ -1,6 +1,7 @@
 from admission.models.decisions import Decision
 from admission.models.documents import Document, DocumentContent
 from admission.models.firms import AccessCondition, ChangeNotice, Firm, Membership, OrderFeature
+from admission.models.incidents import Incident, Outage
 from admission.models.inclusions import Inclusion
 from admission.models.instruments import Instrument, ReferenceMarket, Segment, TickLadder
 from admission.models.invitations import Invitation
@@ -34,6 +35,7 @@ __all__ = [
     "Exemption",
     "Extension",
     "Firm",
+    "Incident",
     "Inclusion",
     "Instrument",
     "Invitation",
@@ -43,6 +45,7 @@ __all__ = [
     "Membership",
     "Notice",
     "OrderFeature",
+    "Outage",
     "Priority",
     "ProviderOutage",
     "ReferenceMarket",

@@ -30,6 +30,7 @@ def firm_menu(context: Any) -> dict[str, Any]:
             (_("Documents"), "documents", reads),
             (_("Change notices"), "changes", reads and status != Firm.Status.DRAFT),
             (_("Kill switches"), "kill-switches", admitted),
+            (_("Outages"), "outages", admitted),
         ],
         _("VBBO"): [
             (_("Notifications"), "notifications", admitted),

@@ -11,6 +11,7 @@ from admission.workflows.instruments import INSTRUMENT, SEGMENT
 from admission.workflows.licence_requests import EXEMPTION, EXTENSION, RETURN
 from admission.workflows.licences import LICENCE
 from admission.workflows.notifications import NOTIFICATION
+from admission.workflows.outages import OUTAGE
 from admission.workflows.switches import KILL_SWITCH
 from admission.workflows.traders import TRADER
 
@@ -19,6 +20,7 @@ WORKFLOWS = [
     CHANGE_NOTICE,
     TRADER,
     KILL_SWITCH,
+    OUTAGE,
     DEA_NOTIFICATION,
     DEA_CLIENT,
     DEA_REGISTER,
@@ -55,6 +57,7 @@ __all__ = [
     "LICENCE",
     "LIFECYCLES",
     "NOTIFICATION",
+    "OUTAGE",
     "RETURN",
     "SEGMENT",
     "TRADER",

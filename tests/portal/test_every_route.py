@@ -71,6 +71,7 @@ def world(exchange, staff, priced):
         ids[kind] = act(boss, kind, reason=SECRET, **fields)["id"]
 
     add("changes", topic="other", text=SECRET)
+    add("outages", affects=["entry"], text=SECRET, contact=SECRET)
     add("dea-notifications", declaration=SECRET)
     add("dea-clients", code="ACME", name=SECRET)
     add("dea-registers")

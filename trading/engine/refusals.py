@@ -42,6 +42,7 @@ class Code(StrEnum):
     REPORT_NOT_ALLOWED = "report_not_allowed"
     WRONG_PHASE = "wrong_phase"
     KILL_SWITCH = "kill_switch"
+    ACCESS_CUT = "access_cut"
     DEA_NOT_ALLOWED = "dea_not_allowed"
     ALGORITHM_NOT_APPROVED = "algorithm_not_approved"
     ORDER_RESTRICTED = "order_restricted"

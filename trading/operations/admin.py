@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 from admission.models import Instrument, ProviderOutage, Segment
 from portal.core import facts
 from portal.core.admin.base import actor
-from portal.core.admin.operations import OperationsAdmin
+from portal.core.admin.operations import OperationsActsAdmin, OperationsAdmin
 from portal.core.lifecycle import NotAllowed
 from trading import instruments
 from trading.models import Board, CorporateAction
@@ -150,40 +150,20 @@ def _scope(request: HttpRequest) -> Scope:
 
 
 @admin.register(CorporateAction)
-class CorporateActionAdmin(OperationsAdmin):
+class CorporateActionAdmin(OperationsActsAdmin):
     """To correct one, call it off and enter another."""
 
     lifecycle = corporate_actions.CORPORATE_ACTION
+    opening = "announce"
     list_display = ["instrument", "kind", "ex_day", "status"]
     list_filter = ["status", "kind"]
     list_select_related = ["instrument"]
     search_fields = ["instrument__symbol", "instrument__name", "instrument__isin"]
 
-    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return False
-
-    def add_view(self, request: HttpRequest, form_url: str = "", extra_context: Any = None) -> HttpResponse:
-        if not self.operates(request):
-            raise PermissionDenied
-        return self.act_page(request, CorporateAction(), "announce")
-
-    def change_view(
-        self, request: HttpRequest, object_id: str, form_url: str = "", extra_context: Any = None
-    ) -> HttpResponse:
-        action = self._record(request, object_id)
-        if not self.has_view_permission(request, action):
-            raise PermissionDenied
-        return self.page(
-            request,
-            "admin/record.html",
-            str(action),
-            acts=self.acts(request, action),
-            links=[
-                (_("On the market board"), reverse("admin:trading_board_changelist", query={"q": action.instrument_id}))
-            ],
-            facts=self.facts(request, action),
-            entries=facts.timeline(action, self.lifecycle),
-        )
+    def links(self, request: HttpRequest, record: Any) -> list[tuple[str, str]]:
+        return [
+            (_("On the market board"), reverse("admin:trading_board_changelist", query={"q": record.instrument_id}))
+        ]
 
     def facts(self, request: HttpRequest, record: Any) -> list[tuple[str, str]]:
         instrument: Instrument = record.instrument

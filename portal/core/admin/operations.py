@@ -2,8 +2,10 @@
 
 from typing import Any
 
-from django.http import HttpRequest
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest, HttpResponse
 
+from portal.core import facts
 from portal.core.admin.base import AuditedAdmin
 from portal.core.staff import StaffGroup, is_in
 
@@ -31,3 +33,37 @@ class OperationsAdmin(AuditedAdmin):
 
     def log_change(self, request: HttpRequest, obj: Any, message: Any) -> Any:
         """The service has recorded it."""
+
+
+class OperationsActsAdmin(OperationsAdmin):
+    """Records that only the acts of their life cycle create and change."""
+
+    # The verb that creates one.
+    opening: str
+
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    def add_view(self, request: HttpRequest, form_url: str = "", extra_context: Any = None) -> HttpResponse:
+        if not self.operates(request):
+            raise PermissionDenied
+        return self.act_page(request, self.model(), self.opening)
+
+    def change_view(
+        self, request: HttpRequest, object_id: str, form_url: str = "", extra_context: Any = None
+    ) -> HttpResponse:
+        record = self._record(request, object_id)
+        if not self.has_view_permission(request, record):
+            raise PermissionDenied
+        return self.page(
+            request,
+            "admin/record.html",
+            str(record),
+            acts=self.acts(request, record),
+            links=self.links(request, record),
+            facts=self.facts(request, record),
+            entries=facts.timeline(record, self.lifecycle),
+        )
+
+    def links(self, request: HttpRequest, record: Any) -> list[tuple[str, str]]:
+        return []

@@ -46,6 +46,7 @@ RULES = {
     Code.WRONG_PHASE: "Equiduct § 23(1)",
     Code.VBBO_EXCLUDED: "Equiduct § 27",
     Code.KILL_SWITCH: "Equiduct § 13(4)",
+    Code.ACCESS_CUT: "Equiduct § 45(1)",
     Code.ORDER_RESTRICTED: "Exchange Rules § 14(1a)",
     Code.HOLDING_TIME: "Exchange Rules § 14(1a)",
     Code.DEA_NOT_ALLOWED: "Exchange Rules § 14a",
