@@ -1,6 +1,10 @@
-"""Candles and day figures. A task folds trades into them, off the path of an order; readers add the rest."""
+"""Candles and day figures. A task folds trades into them, off the path of an order; readers add the rest.
 
-from collections.abc import Iterable
+They hold the standing trades whose price the exchange determined. Negotiated trades are summed apart.
+"""
+
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
 from datetime import datetime, timedelta
 from decimal import Decimal, localcontext
 
@@ -13,6 +17,7 @@ from marketdata.models import Candle, Folded
 from portal.core import database
 from portal.core.amounts import plain
 from trading import cursors
+from trading.engine.vocabulary import TradeKind
 from trading.models import CorporateAction, Trade
 
 DAY = 1440
@@ -20,7 +25,14 @@ STORED = (1, 60, DAY)
 INTERVALS = {"1m": 1, "5m": 5, "15m": 15, "1h": 60, "1d": DAY}
 # Small, because SQLite's one write lock is also the engine's.
 _PAGE = 1000
-_FIGURES = ["high", "low", "close", "volume", "trades", "turnover", "turnover_rank", "change_rank"]
+_FIGURES = ["open", "high", "low", "close", "volume", "trades", "turnover", "turnover_rank", "change_rank"]
+
+
+@dataclass(frozen=True)
+class Negotiated:
+    volume: int
+    turnover: str
+    trades: int
 
 
 def start_of(moment: datetime, minutes: int) -> datetime:
@@ -52,8 +64,14 @@ def series(instrument: Instrument, minutes: int, limit: int, before: datetime | 
         end = before + timedelta(minutes=minutes + 60 * (minutes == DAY))
         stored, pending = stored.filter(start__lt=end), pending.filter(time__lt=end)
     with database.consistent_reads():
-        parts = list(stored[: (limit + 3) * (minutes // source)])[::-1]
-        parts += map(_of_trade, pending.filter(id__gt=position().get(instrument.partition, 0)))
+        done = position().get(instrument.partition, 0)
+        fresh = list(pending.filter(id__gt=done))
+        # Of any time, because a trade in the past may have been cancelled since.
+        later = instrument.trades.filter(partition=instrument.partition, id__gt=done, is_cancellation=True)
+        spoilt = _cancelled(later.select_related("corrects"))
+        wanted = (limit + 3) * (minutes // source) + len(spoilt)
+        parts = _mended(list(stored[:wanted])[::-1], [trade.time for trade in spoilt], done)
+        parts += map(_of_trade, filter(_counts, fresh))
     found: dict[datetime, Candle] = {}
     for part in parts:
         start = start_of(part.start, minutes)
@@ -67,6 +85,15 @@ def today(instrument: Instrument) -> Candle:
     candle = next((each for each in series(instrument, DAY, 1) if each.start == start), Candle(start=start))
     candle.previous_close = previous_closes([instrument.pk], start)[instrument.pk]
     return candle
+
+
+def negotiated(instrument: Instrument, day: datetime) -> Negotiated:
+    """The standing negotiated trades that were made on the day that starts then, which is today."""
+    trades = instrument.trades.standing().filter(negotiation__isnull=False, traded_at__gte=day)
+    terms = list(trades.values_list("price", "quantity"))
+    with localcontext(prec=50):
+        turnover = sum((price * quantity for price, quantity in terms), Decimal())
+    return Negotiated(sum(quantity for _, quantity in terms), plain(turnover), len(terms))
 
 
 def previous_closes(symbols: Iterable[str], day: datetime) -> dict[str, Decimal | None]:
@@ -98,9 +125,68 @@ def change_percent(candle: Candle) -> Decimal | None:
 def _fold_page(partition: int) -> int | None:
     Folded.objects.get_or_create(partition=partition)
     folded = Folded.objects.select_for_update().get(partition=partition)
-    trades = list(Trade.objects.filter(partition=partition, id__gt=folded.trade_id).order_by("id")[:_PAGE])
-    if not trades:
+    page = list(Trade.objects.filter(partition=partition, id__gt=folded.trade_id).order_by("id")[:_PAGE])
+    if not page:
         return None
+    for trade in _cancelled(page):
+        _take_out(trade, folded.trade_id)
+    _fold(list(filter(_counts, page)))
+    folded.trade_id = page[-1].id
+    folded.save()
+    return folded.trade_id
+
+
+def _counts(trade: Trade) -> bool:
+    return trade.kind != TradeKind.NEGOTIATED and not trade.is_cancellation and trade.cancelled_at is None
+
+
+def _cancelled(prints: Iterable[Trade]) -> list[Trade]:
+    """The trades that these prints take out of the candles."""
+    cancellations = (each for each in prints if each.is_cancellation and each.kind != TradeKind.NEGOTIATED)
+    return [each.corrects for each in cancellations if each.corrects]
+
+
+def _take_out(trade: Trade, done: int) -> None:
+    candles = Candle.objects.filter(instrument=trade.instrument_id)
+    for minutes in STORED:
+        stored = candles.filter(minutes=minutes, start=start_of(trade.time, minutes))
+        if mended := _mended(stored, [trade.time], done):
+            _store(mended)
+        else:
+            stored.delete()
+    # The next day may have been measured from the cancelled price.
+    if following := candles.filter(minutes=DAY, start__gt=trade.time).order_by("start").first():
+        following.previous_close = previous_closes([trade.instrument_id], following.start)[trade.instrument_id]
+        _store([following])
+
+
+def _mended(stored: Iterable[Candle], spoilt: Collection[datetime], done: int) -> list[Candle]:
+    """Builds those candles anew that had a cancelled trade at one of these times. One with nothing left is dropped."""
+    mended = []
+    for candle in stored:
+        if not any(start_of(moment, candle.minutes) == candle.start for moment in spoilt):
+            mended.append(candle)
+        elif parts := _parts(candle, spoilt, done):
+            mended.append(_opened(parts[0], candle.minutes, candle.start))
+            mended[-1].previous_close = candle.previous_close
+            for part in parts:
+                _add(mended[-1], part)
+    return mended
+
+
+def _parts(candle: Candle, spoilt: Collection[datetime], done: int) -> list[Candle]:
+    """What a stored candle is made of: the next finer candles, or for a minute its trades."""
+    symbol, start, minutes = candle.instrument_id, candle.start, candle.minutes
+    # The longest day has 25 hours.
+    end = start_of(start + timedelta(minutes=minutes + 60 * (minutes == DAY)), minutes)
+    if minutes == STORED[0]:
+        trades = Trade.objects.filter(instrument=symbol, time__gte=start, time__lt=end, id__lte=done)
+        return [_of_trade(trade) for trade in trades.order_by("time", "id") if _counts(trade)]
+    finer = Candle.objects.filter(instrument=symbol, minutes=STORED[STORED.index(minutes) - 1])
+    return _mended(finer.filter(start__gte=start, start__lt=end).order_by("start"), spoilt, done)
+
+
+def _fold(trades: list[Trade]) -> None:
     keys = [[(t.instrument_id, minutes, start_of(t.time, minutes)) for minutes in STORED] for t in trades]
     symbols, starts = {t.instrument_id for t in trades}, {start for row in keys for _, _, start in row}
     known = {
@@ -122,9 +208,6 @@ def _fold_page(partition: int) -> int | None:
         for candle in (each for each in days if each.start == day):
             candle.previous_close = closes[candle.instrument_id]
     _store(days)
-    folded.trade_id = trades[-1].id
-    folded.save()
-    return folded.trade_id
 
 
 def _store(candles: Iterable[Candle]) -> None:

@@ -19,7 +19,7 @@ from rest_framework.views import APIView
 from admission.models import Instrument, Segment
 from portal.core import clock
 from portal.core.pages.tables import csv_chunks
-from trading.engine.vocabulary import TradeKind
+from trading.engine.vocabulary import Flag, TradeKind
 from trading.models import Trade
 
 COLUMNS = [
@@ -37,8 +37,8 @@ COLUMNS = [
     "transaction_code",
     "flags",
 ]
-# Every other kind involves a provider or another market's price, and so is hybrid.
-_SYSTEMS: dict[str, str] = {TradeKind.BOOK: "CLOB", TradeKind.AUCTION: "PATS"}
+# No system matched a negotiated trade. Every other kind involves a provider or another market's price, and is hybrid.
+_SYSTEMS: dict[str, str] = {TradeKind.BOOK: "CLOB", TradeKind.AUCTION: "PATS", TradeKind.NEGOTIATED: ""}
 _PAGE = 2000
 
 
@@ -70,16 +70,15 @@ def _day(text: str) -> date:
 def _pages(day: date) -> Iterator[str]:
     start, end = (timezone.make_aware(datetime.combine(each, time())) for each in (day, day + timedelta(days=1)))
     trades = Trade.objects.filter(time__gte=start, time__lt=end).exclude(instrument__segment__kind=Segment.Kind.TEST)
-    names = ["id", "time", "price", "quantity", "kind", "buy_order__algorithm", "sell_order__algorithm"]
+    names = ["id", "time", "price", "quantity", "kind", "flags", "traded_at", "corrects", "is_cancellation"]
+    names += ["buy_order__algorithm", "sell_order__algorithm"]
     rows = trades.order_by("time", "id").values(*names, "instrument__isin", "instrument__currency", "instrument__kind")
     return csv_chunks(chain([COLUMNS], map(_row, rows.iterator(_PAGE))))
 
 
 def _row(trade: Any) -> list[Any]:
-    # A print is public in the commit that makes the trade.
-    moment = clock.rfc3339(trade["time"])
     return [
-        moment,
+        clock.rfc3339(trade["traded_at"] or trade["time"]),
         trade["instrument__isin"],
         trade["price"],
         "",
@@ -88,8 +87,10 @@ def _row(trade: Any) -> list[Any]:
         trade["quantity"],
         settings.MIC,
         _SYSTEMS.get(trade["kind"], "HYBR"),
-        moment,
+        clock.rfc3339(trade["time"]),
         settings.MIC,
-        trade["id"],
-        "ALGO" if trade["buy_order__algorithm"] or trade["sell_order__algorithm"] else "",
+        # A cancellation repeats the report that it withdraws, with that one's code (Article 12(2)).
+        trade["corrects"] if trade["is_cancellation"] else trade["id"],
+        # Earlier releases stored no flags.
+        trade["flags"] or (Flag.ALGORITHM if trade["buy_order__algorithm"] or trade["sell_order__algorithm"] else ""),
     ]

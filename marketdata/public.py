@@ -44,6 +44,8 @@ def trade_print(trade: Trade) -> dict[str, Any]:
         "kind": trade.kind,
         "flags": trade.flags.split(),
         "corrects": trade.corrects_id,
+        "traded_at": clock.rfc3339(trade.trading_time),
+        "price_note": trade.price_note,
     }
 
 

@@ -113,6 +113,7 @@ def trade_kinds() -> Choices:
         (v.TradeKind.OPENING, _("Opening")),
         (v.TradeKind.CLOSING, _("Closing")),
         (v.TradeKind.POST_TRADING, _("Post-trading")),
+        (v.TradeKind.NEGOTIATED, _("Negotiated")),
     ]
 
 

@@ -13,7 +13,7 @@ from trading import tethers
 from trading.engine.commands import StartDay
 from trading.models import Partition
 from trading.operations.corporate_actions import CORPORATE_ACTION
-from trading.runtime import gateway, snapshots
+from trading.runtime import gateway, reference_trades, snapshots
 
 log = logging.getLogger(__name__)
 
@@ -45,6 +45,7 @@ def prune_reference_data() -> None:
     before = timezone.now() - timedelta(minutes=settings.REFERENCE_RETENTION_MINUTES)
     for partition in Partition.objects.values_list("id", flat=True):
         snapshots.prune(partition, before)
+    reference_trades.prune()
 
 
 @shared_task

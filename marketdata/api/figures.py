@@ -1,9 +1,10 @@
 """The public routes for candles and a day's figures."""
 
+from dataclasses import asdict
 from typing import Any
 
 from django.utils import timezone
-from drf_spectacular.utils import extend_schema, inline_serializer
+from drf_spectacular.utils import extend_schema, extend_schema_field, inline_serializer
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -38,10 +39,21 @@ class CandleSerializer(_Figures):
     start = TimeField()
 
 
+class NegotiatedSerializer(serializers.Serializer[Any]):
+    volume = serializers.IntegerField()
+    turnover = serializers.CharField()
+    trades = serializers.IntegerField()
+
+
 class DaySerializer(_Figures):
+    negotiated = serializers.SerializerMethodField(help_text="Negotiated trades, which the other figures leave out.")
     day = serializers.SerializerMethodField()
     previous_close = OptionalText(help_text="Null on the first trading day after a corporate action.")
     change_percent = serializers.SerializerMethodField()
+
+    @extend_schema_field(NegotiatedSerializer)
+    def get_negotiated(self, candle: Candle) -> dict[str, Any]:
+        return asdict(candles.negotiated(self.context["instrument"], candle.start))
 
     def get_day(self, candle: Candle) -> str:
         return str(timezone.localdate(candle.start))
@@ -71,4 +83,5 @@ class Day(PublicView):
     @extend_schema(responses=DaySerializer)
     def get(self, request: Request, name: str) -> Response:
         """Today's figures."""
-        return Response(DaySerializer(candles.today(self.get_object())).data)
+        instrument = self.get_object()
+        return Response(DaySerializer(candles.today(instrument), context={"instrument": instrument}).data)

@@ -82,6 +82,8 @@ class PrintSerializer(serializers.Serializer[Any]):
     kind = serializers.CharField()
     flags = serializers.ListField(child=serializers.CharField(), help_text="Of Regulation (EU) 2017/587.")
     corrects = serializers.IntegerField(allow_null=True, help_text="With CANC or AMND: the `id` of the earlier print.")
+    traded_at = serializers.CharField(help_text="Before `time` for a negotiated trade or a correction.")
+    price_note = serializers.CharField(allow_null=True, help_text="NT, O or CT (Exchange Rules § 37l).")
     cursor = serializers.CharField(help_text="As `since`, it makes /ws/market/ go on after this print.")
 
 

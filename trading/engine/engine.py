@@ -13,6 +13,7 @@ from trading.engine import (
     operations,
     orders,
     phases,
+    prints,
     quotes,
     restrictions,
     working,
@@ -201,4 +202,6 @@ _IN_A_MARKET: dict[type, Callable[[Market, Any], None]] = {
     c.HaltVbbo: operations.halt_vbbo,
     c.DeleteOrders: operations.delete_orders,
     c.CorporateAction: operations.corporate_action,
+    c.PublishTrade: prints.publish,
+    c.CorrectTrade: prints.correct,
 }

@@ -2,6 +2,7 @@
 
 from msgspec import Struct
 
+from trading.engine.commands.prints import Deal
 from trading.engine.refusals import Refusal
 from trading.engine.terms import Terms
 from trading.engine.vocabulary import AllocationBasis, AuctionReason, CancelReason, OrderType, Phase, Side, TradeKind
@@ -90,6 +91,8 @@ class Party(Struct, frozen=True, omit_defaults=True, gc=False):
     # Of that order, after this trade.
     filled: int = 0
     remaining: int = 0
+    # The algorithm that entered or last changed the order or quote.
+    algorithm: str = ""
 
 
 class Traded(_Event, frozen=True, tag="trade"):
@@ -105,6 +108,26 @@ class Traded(_Event, frozen=True, tag="trade"):
     aggressor: Side | None
     # The `Priced` event behind a VBBO trade.
     pricing_id: int | None = None
+
+
+class TradeReported(_Event, frozen=True, tag="trade_reported"):
+    """A negotiated trade, or the new terms of one. It has its numbers from the same counts as `Traded`."""
+
+    trade_id: int
+    sequence: int
+    deal: Deal
+    corrects: int | None = None
+
+
+class TradeCancelled(_Event, frozen=True, tag="trade_cancelled"):
+    """The print that withdraws an earlier one. The orders behind that one stay as they are."""
+
+    trade_id: int
+    sequence: int
+    deal: Deal
+    corrects: int
+    buy_order: int | None = None
+    sell_order: int | None = None
 
 
 class SourceBook(Struct, frozen=True, omit_defaults=True):
@@ -222,6 +245,8 @@ Event = (
     | Expired
     | Rejected
     | Traded
+    | TradeReported
+    | TradeCancelled
     | Priced
     | Quoted
     | PhaseChanged

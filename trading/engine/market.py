@@ -18,7 +18,7 @@ from trading.engine.status import Status
 from trading.engine.vocabulary import CancelReason, OrderType, Phase, Side, StopTrigger, TradeKind
 
 # In these trades neither side is the incoming one.
-_CALL_TRADES = (TradeKind.AUCTION, TradeKind.OPENING, TradeKind.CLOSING)
+CALL_TRADES = (TradeKind.AUCTION, TradeKind.OPENING, TradeKind.CLOSING)
 
 
 @dataclass(slots=True)
@@ -187,9 +187,10 @@ class Market:
         status = self.status
         status.traded_price = price
         status.trade_count += 1
+        status.prints_since_trade = 0
         buyer, seller = (party, other) if side is Side.BUY else (other, party)
         aggressor: Side | None = side
-        if kind in _CALL_TRADES:
+        if kind in CALL_TRADES:
             status.static_price, aggressor = price, None
         trade_id, number = self.context.next_trade_id(), status.trade_count
         self.emit(Traded(self.symbol, trade_id, number, kind, price, quantity, buyer, seller, aggressor, pricing_id))
@@ -210,7 +211,8 @@ class Market:
 
     def _filled(self, order: Order, quantity: int) -> Party:
         order.filled += quantity
+        algorithm = (order.amender and order.amender.algorithm) or order.sender.algorithm
         if order.client_order_id is None:
             self.changed_quotes[order.firm] = None
-            return Party(order.firm)
-        return Party(order.firm, order.id, order.client_order_id, order.filled, order.remaining)
+            return Party(order.firm, algorithm=algorithm)
+        return Party(order.firm, order.id, order.client_order_id, order.filled, order.remaining, algorithm)

@@ -68,6 +68,8 @@ class Status(Struct, omit_defaults=True):
     # The last auction price or the previous close: the middle of the static corridor.
     static_price: int | None = None
     trade_count: int = 0
+    # How many of the newest prints are negotiated trades or corrections.
+    prints_since_trade: int = 0
     stamp_count: int = 0
     vbbo_halted: bool = False
     usage: dict[str, Usage] = {}

@@ -110,6 +110,23 @@ class TradeKind(StrEnum):
     OPENING = "opening"
     CLOSING = "closing"
     POST_TRADING = "post_trading"
+    # Agreed outside the book, and reported.
+    NEGOTIATED = "negotiated"
+
+
+class Flag(StrEnum):
+    """Regulation (EU) 2017/587, Annex I, table 4."""
+
+    LIQUID = "NLIQ"
+    ILLIQUID = "OILQ"
+    OFF_MARKET = "PRIC"
+    LARGE = "LRGS"
+    BENCHMARK = "BENC"
+    PORTFOLIO = "PORT"
+    CONTINGENT = "CONT"
+    ALGORITHM = "ALGO"
+    CANCELLATION = "CANC"
+    AMENDMENT = "AMND"
 
 
 class Phase(StrEnum):

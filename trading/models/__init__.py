@@ -1,5 +1,5 @@
 from trading.models.journal import JournalEntry, Partition, ReferenceEntry, Snapshot
-from trading.models.markets import MarketState, Offsets, Quote
+from trading.models.markets import MarketState, Offsets, Quote, ReferenceTrade
 from trading.models.operations import Board, CorporateAction
 from trading.models.orders import Order, Pricing, Trade
 from trading.models.reports import Report
@@ -18,6 +18,7 @@ __all__ = [
     "Pricing",
     "Quote",
     "ReferenceEntry",
+    "ReferenceTrade",
     "Report",
     "Schedule",
     "Snapshot",

@@ -74,3 +74,20 @@ class Offsets(models.Model):
 
     def __str__(self) -> str:
         return f"{self.firm_id} in {self.instrument_id}"
+
+
+class ReferenceTrade(models.Model):
+    """A recent trade on a reference market, at its time of receipt and in the instrument's currency."""
+
+    instrument = models.ForeignKey(Instrument, models.CASCADE, related_name="+", db_index=False)
+    market = models.CharField(max_length=4)
+    time = models.DateTimeField()
+    price = AmountField()
+    # How many prints the instrument had here by then, which orders the two even within one microsecond.
+    prints_before = models.BigIntegerField()
+
+    class Meta:
+        indexes = [models.Index(fields=["instrument", "time"], name="reference_trades_of_a_day")]
+
+    def __str__(self) -> str:
+        return f"{self.instrument_id} @ {self.price} on {self.market}"

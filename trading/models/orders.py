@@ -1,5 +1,7 @@
 """Orders and trades as pages and API read them. Only the engine's writer changes these rows."""
 
+from datetime import datetime
+
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
@@ -7,7 +9,7 @@ from admission.models import Firm, Instrument
 from portal.core.amounts import AmountField
 from trading import labels
 from trading.engine.terms import MAX_CLIENT_ORDER_ID_LENGTH
-from trading.engine.vocabulary import Side, TradeKind
+from trading.engine.vocabulary import Flag, Side, TradeKind
 
 
 class OrderQuerySet(models.QuerySet["Order"]):
@@ -127,6 +129,10 @@ class TradeQuerySet(models.QuerySet["Trade"]):
         """The trades that bind their parties, and that count in any sum."""
         return self.concluded().filter(cancelled_at=None)
 
+    def matched(self) -> "TradeQuerySet":
+        """The trades whose price the exchange determined, cancelled or not."""
+        return self.concluded().exclude(kind=TradeKind.NEGOTIATED)
+
 
 class Trade(models.Model):
     """A print. What was published is never edited: a cancellation or an amendment is a further row."""
@@ -157,6 +163,8 @@ class Trade(models.Model):
     corrects = models.ForeignKey("self", models.PROTECT, null=True, related_name="corrections", db_index=False)
     is_cancellation = models.BooleanField(default=False)
     cancelled_at = models.DateTimeField(_("cancelled"), null=True)
+    # The number of the member's report behind a negotiated trade.
+    negotiation = models.BigIntegerField(null=True)
 
     objects = TradeQuerySet.as_manager()
 
@@ -171,12 +179,33 @@ class Trade(models.Model):
             models.Index(
                 fields=["corrects"], condition=models.Q(corrects__isnull=False), name="corrections_of_a_trade"
             ),
+            models.Index(
+                fields=["negotiation"], condition=models.Q(negotiation__isnull=False), name="prints_of_a_report"
+            ),
+            models.Index(
+                fields=["instrument", "traded_at"],
+                condition=models.Q(negotiation__isnull=False),
+                name="negotiated_on_a_day",
+            ),
         ]
         verbose_name = _("trade")
         verbose_name_plural = _("trades")
 
     def __str__(self) -> str:
         return f"{self.quantity} {self.instrument_id} @ {self.price}"
+
+    @property
+    def trading_time(self) -> datetime:
+        return self.traded_at or self.time
+
+    @property
+    def price_note(self) -> str | None:
+        """Exchange Rules § 37l(1)"""
+        if self.is_cancellation:
+            return "CT"
+        if self.kind != TradeKind.NEGOTIATED:
+            return None
+        return "O" if Flag.OFF_MARKET in self.flags.split() else "NT"
 
     def side_of(self, firm: str) -> str:
         if self.buyer_id == self.seller_id:
@@ -185,6 +214,6 @@ class Trade(models.Model):
 
     def disclosed_to(self, firm: str) -> str | None:
         """The other party, "buyer" or "seller", if the firm may know it. The book is anonymous; the VBBO is not."""
-        if self.kind != TradeKind.VBBO:
+        if self.kind not in (TradeKind.VBBO, TradeKind.NEGOTIATED):
             return None
         return "seller" if self.buyer_id == firm else "buyer"

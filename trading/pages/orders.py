@@ -34,6 +34,7 @@ _EVENTS = {
     "triggered": _("Triggered"),
     "trimmed": _("Cut to what has found a match"),
     "trade": _("Traded"),
+    "trade_cancelled": _("Trade cancelled by the exchange"),
     "cancelled": _("Cancelled"),
     "expired": _("Expired"),
 }

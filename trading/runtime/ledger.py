@@ -16,7 +16,7 @@ from trading.engine import views
 from trading.engine.engine import RULES_VERSION
 from trading.engine.events import Event, Rejected
 from trading.models import Partition
-from trading.runtime import announcements, decisions, health, journal, recovery, reports, snapshots
+from trading.runtime import announcements, decisions, health, journal, recovery, reference_trades, reports, snapshots
 from trading.runtime.books import Books
 from trading.runtime.evidence import Witness
 from trading.runtime.lease import Lease
@@ -174,6 +174,7 @@ class Ledger:
                 row.save()
             projection.store()
             reports.store(self.partition, records)
+            reference_trades.store(self.engine, records)
             self._witness.store()
             self._books.store(sorted(touched), sequence)
             _settle_decisions(steps)

@@ -12,7 +12,7 @@ from trading.engine import events as e
 from trading.engine.prices import to_decimal
 from trading.engine.refusals import Refusal
 from trading.engine.terms import Terms
-from trading.engine.vocabulary import OrderStatus, OrderType
+from trading.engine.vocabulary import Flag, OrderStatus, OrderType
 from trading.models import Order, Pricing, Quote, Trade
 from trading.runtime import journal
 
@@ -26,6 +26,8 @@ class Projection:
         self.partition = partition
         self.orders: dict[int, Fields] = {}
         self.trades: dict[int, Fields] = {}
+        # When each trade was cancelled.
+        self.cancelled: dict[int, datetime] = {}
         self.pricings: dict[int, e.Priced] = {}
         # By instrument and firm; None for a quote that is withdrawn.
         self.quotes: dict[tuple[str, str], Fields | None] = {}
@@ -55,6 +57,11 @@ class Projection:
                     self._change(event.order_id, time, status=OrderStatus.EXPIRED)
                 case e.Traded():
                     self._trade(event, time)
+                case e.TradeReported():
+                    self._print(event, time, *([] if event.corrects is None else [Flag.AMENDMENT]))
+                case e.TradeCancelled():
+                    self._print(event, time, Flag.CANCELLATION)
+                    self.cancelled[event.corrects] = time
                 case e.Priced():
                     self.pricings[event.pricing_id] = event
                 case e.Quoted():
@@ -65,6 +72,7 @@ class Projection:
         _update(Order, ((id, row) for id, row in self.orders.items() if "created_at" not in row))
         Pricing.objects.bulk_create(Pricing(id=id, content=journal.pack(event)) for id, event in self.pricings.items())
         Trade.objects.bulk_create(Trade(id=id, **row) for id, row in self.trades.items())
+        _update(Trade, ((id, {"cancelled_at": time}) for id, time in self.cancelled.items()))
         Quote.objects.bulk_create(
             (Quote(instrument_id=key[0], firm_id=key[1], **row) for key, row in self.quotes.items() if row),
             update_conflicts=True,
@@ -84,15 +92,33 @@ class Projection:
     def _change(self, id: int, time: datetime, **fields: Any) -> None:
         self.orders.setdefault(id, {}).update(fields, updated_at=time)
 
-    def _trade(self, event: e.Traded, time: datetime) -> None:
-        self.trades[event.trade_id] = {
+    def _published(self, event: e.Traded | e.TradeReported | e.TradeCancelled, time: datetime) -> Fields:
+        terms = event if isinstance(event, e.Traded) else event.deal
+        return {
             "partition": self.partition,
             "instrument_id": event.instrument,
             "sequence": event.sequence,
             "time": time,
-            "kind": event.kind,
-            "price": to_decimal(event.price),
-            "quantity": event.quantity,
+            "kind": terms.kind,
+            "price": to_decimal(terms.price),
+            "quantity": terms.quantity,
+        }
+
+    def _print(self, event: e.TradeReported | e.TradeCancelled, time: datetime, *flags: Flag) -> None:
+        deal = event.deal
+        self.trades[event.trade_id] = self._published(event, time) | {
+            "buyer_id": deal.buyer,
+            "seller_id": deal.seller,
+            "flags": " ".join((*deal.flags, *flags)),
+            "traded_at": clock.to_datetime(deal.traded_at),
+            "corrects_id": event.corrects,
+            "is_cancellation": isinstance(event, e.TradeCancelled),
+            "negotiation": deal.negotiation,
+        }
+
+    def _trade(self, event: e.Traded, time: datetime) -> None:
+        self.trades[event.trade_id] = self._published(event, time) | {
+            "flags": Flag.ALGORITHM if event.buyer.algorithm or event.seller.algorithm else "",
             "aggressor": event.aggressor or "",
             "buyer_id": event.buyer.firm,
             "seller_id": event.seller.firm,

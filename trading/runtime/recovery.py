@@ -3,7 +3,10 @@
 import logging
 from collections.abc import Callable
 
+from msgspec.structs import replace
+
 from trading.engine.engine import Engine
+from trading.engine.events import Event, Traded
 from trading.models import Partition
 from trading.runtime import journal, snapshots
 
@@ -33,7 +36,8 @@ def replay(engine: Engine, start: int, head: Partition, after_each: Callable[[in
     for record in journal.all_records(head.id, start):
         if record.sequence != expected:
             break
-        if engine.apply(record.command, record.time) != record.events:
+        events = engine.apply(record.command, record.time)
+        if events != record.events and [_as_first_recorded(event) for event in events] != record.events:
             raise journal.Damaged(
                 f"Command {expected} of partition {head.id} gives other events than were recorded. After an upgrade, "
                 "start the earlier release once and stop it cleanly, so that it leaves a snapshot."
@@ -44,3 +48,10 @@ def replay(engine: Engine, start: int, head: Partition, after_each: Callable[[in
         raise journal.Damaged(f"Command {expected} of partition {head.id} is missing from the journal.")
     if expected - 1 > head.sequence or journal.last_digest(head.id, head.sequence) != head.digest:
         raise journal.Damaged(f"The journal of partition {head.id} does not end where its head says.")
+
+
+def _as_first_recorded(event: Event) -> Event:
+    """Earlier releases did not note the algorithms behind a trade."""
+    if not isinstance(event, Traded):
+        return event
+    return replace(event, buyer=replace(event.buyer, algorithm=""), seller=replace(event.seller, algorithm=""))

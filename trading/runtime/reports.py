@@ -25,7 +25,7 @@ def store(partition: int, records: list[journal.Record]) -> None:
             firm_id=firm,
             order_id=order,
             time=clock.to_datetime(record.time),
-            event=str(event.__struct_config__.tag),
+            event="trade" if isinstance(event, e.TradeReported) else str(event.__struct_config__.tag),
             content={"instrument": event.instrument, **content},
         )
         for record in records
@@ -37,7 +37,8 @@ def store(partition: int, records: list[journal.Record]) -> None:
 
 def document(report: Report) -> Content:
     head = {"event": report.event, "time": clock.rfc3339(report.time), "order_id": report.order_id}
-    return {**head, **({} if report.order_id is None else {"status": _status(report)}), **report.content}
+    changes_order = report.order_id is not None and report.event != "trade_cancelled"
+    return {**head, **({"status": _status(report)} if changes_order else {}), **report.content}
 
 
 def _status(report: Report) -> OrderStatus:
@@ -50,6 +51,12 @@ def _reports(event: e.Event, command: c.Command) -> Iterator[tuple[str, int | No
     if isinstance(event, e.Traded):
         for side, own, other in ((Side.BUY, event.buyer, event.seller), (Side.SELL, event.seller, event.buyer)):
             yield own.firm, own.order_id, _trade(event, side, own, other)
+    elif isinstance(event, e.TradeReported):
+        for side, firm, against in _parties(event.deal):
+            yield firm, None, _print(event, side) | {"counterparty": against}
+    elif isinstance(event, e.TradeCancelled):
+        for (side, firm, _), order in zip(_parties(event.deal), (event.buy_order, event.sell_order), strict=True):
+            yield firm, order, _print(event, side)
     elif isinstance(event, e.OffsetsAssigned):
         yield event.firm, None, {"offsets": [offsets.document(offset) for offset in event.offsets]}
     elif isinstance(event, e.OffsetsReported):
@@ -93,6 +100,16 @@ def _trade(event: e.Traded, side: Side, own: e.Party, other: e.Party) -> Content
     if own.order_id is not None:
         content |= {"client_order_id": own.client_order_id, "filled_quantity": own.filled, "remaining": own.remaining}
     return content
+
+
+def _parties(deal: c.Deal) -> list[tuple[Side, str, str]]:
+    return [(Side.BUY, deal.buyer, deal.seller), (Side.SELL, deal.seller, deal.buyer)]
+
+
+def _print(event: e.TradeReported | e.TradeCancelled, side: Side) -> Content:
+    deal = event.deal
+    content = {"trade_id": event.trade_id, "side": side, "price": _price(deal.price), "quantity": deal.quantity}
+    return content | {"kind": deal.kind, "corrects": event.corrects}
 
 
 def _terms(terms: Terms) -> Content:

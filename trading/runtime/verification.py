@@ -71,6 +71,9 @@ def _rows(partition: int, report: Report) -> Iterator[str]:
         if count % _CHUNK == 0:
             yield from _settle(projection, report, last=False)
     yield from _settle(projection, report, last=True)
+    marked = Trade.objects.filter(partition=partition, cancelled_at__isnull=False).values_list("id", "cancelled_at")
+    for id in sorted({id for id, _ in set(marked) ^ projection.cancelled.items()}):
+        yield f"Trade {id} and the journal differ on whether or when it was cancelled."
     stored = {(q.instrument_id, q.firm_id): q for q in Quote.objects.filter(instrument__partition=partition)}
     for key in sorted({*stored, *(key for key, row in projection.quotes.items() if row)}):
         yield from _compare(f"The quote of {key[1]} in {key[0]}", stored.get(key), projection.quotes.get(key))

@@ -57,6 +57,11 @@ def _trade(event: e.Traded) -> Fields:
     }
 
 
+def _print(event: e.TradeReported | e.TradeCancelled) -> Fields:
+    deal = event.deal
+    return {"price": format_price(deal.price), "quantity": deal.quantity, "buyer": deal.buyer, "seller": deal.seller}
+
+
 def _quote(event: e.Quoted) -> Fields:
     return {
         "firm": event.firm,
@@ -96,4 +101,6 @@ _FIELDS: dict[type[e.Event], Callable[[Any], Fields] | None] = {
     e.VbboHaltChanged: lambda event: {"halted": event.halted},
     e.LastPriceSet: lambda event: {"price": _price(event.price)},
     e.Priced: None,
+    e.TradeReported: _print,
+    e.TradeCancelled: _print,
 }

@@ -30,6 +30,7 @@ from trading.engine.commands.operations import (
     SetRates,
     Suspend,
 )
+from trading.engine.commands.prints import CorrectTrade, Deal, PublishTrade, Rollback
 from trading.engine.commands.venue import (
     MAX_REFERENCE_LEVELS,
     ReferenceCommand,
@@ -57,7 +58,9 @@ __all__ = [
     "CancelOrder",
     "Command",
     "CorporateAction",
+    "CorrectTrade",
     "CutOff",
+    "Deal",
     "DeleteOrders",
     "EndAuction",
     "EnterOrder",
@@ -67,10 +70,12 @@ __all__ = [
     "MemberCommand",
     "Operation",
     "OperationsCommand",
+    "PublishTrade",
     "ReferenceCommand",
     "ReportOffsets",
     "ReportReferenceTrade",
     "Resume",
+    "Rollback",
     "ScheduleStep",
     "SetLicence",
     "SetListing",

@@ -3,6 +3,7 @@
 from datetime import date
 
 from trading.engine.commands.base import BaseCommand
+from trading.engine.commands.prints import CorrectTrade, PublishTrade
 from trading.engine.vocabulary import HALTS, Phase, ReferenceAuction
 
 
@@ -132,4 +133,6 @@ OperationsCommand = (
     | CorporateAction
     | SetRates
     | SetProviderAvailability
+    | PublishTrade
+    | CorrectTrade
 )

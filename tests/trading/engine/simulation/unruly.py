@@ -27,7 +27,7 @@ class Unruly:
     def run(self, steps):
         dice, venue = self.dice, self.venue
         weights = {self.order: 40, self.change: 12, self.quote: 14, self.reference: 16, self.notify: 3, self.phase: 3}
-        weights |= {self.staff: 4, self.member: 3, self.licence: 2, self.relist: 1, self.report: 3}
+        weights |= {self.staff: 4, self.member: 3, self.licence: 2, self.relist: 1, self.report: 3, self.correct: 1}
         for act in dice.choices(list(weights), list(weights.values()), k=steps):
             venue.now += dice.randint(0, 2 * SECOND)
             if dice.chance(0.05):
@@ -108,6 +108,13 @@ class Unruly:
             c.SetProviderAvailability(dice.choice(PROVIDERS), dice.chance(0.6)),
         )
         self.venue.send(dice.choice(commands))
+
+    def correct(self):
+        dice, market = self.dice, self.venue.market
+        deal = c.Deal(market.last_price or MIDDLE, dice.quantity(), *dice.sample(TRADERS, 2), self.venue.now)
+        rollback = c.Rollback(market.status.trade_count, dice.price("buy", -4, 4), dice.chance(0.5))
+        corrections = (c.CorrectTrade("ABC", 100, deal, deal), c.CorrectTrade("ABC", 100, deal, rollback=rollback))
+        self.venue.send(dice.choice((c.PublishTrade("ABC", deal), *corrections)))
 
     def member(self):
         dice = self.dice
