@@ -1,12 +1,10 @@
 """Reads a list of instruments from a table file, without touching the database."""
 
 import re
-import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import partial
-from pathlib import Path
 
 from stdnum import isin as stdnum_isin
 from stdnum.exceptions import InvalidChecksum, ValidationError
@@ -17,11 +15,14 @@ from portal.core.tables import (
     Content,
     Problem,
     Row,
+    Source,
     fold,
+    names,
     one_of,
     parse_number,
     parse_price,
     parse_quantity,
+    parse_text,
     quoted,
     read_table,
 )
@@ -60,26 +61,22 @@ class InstrumentFile:
     errors: list[Problem]
 
 
-def _names(names: str) -> tuple[str, ...]:
-    return tuple(names.split(", "))
-
-
 _STEPS = [(f"Tick Size {step}", f"Upper Price Limit {step}") for step in range(1, MAX_LADDER_STEPS + 1)]
-_COLUMNS = (
-    Column("isin", _names("ISIN code"), required=True),
-    Column("symbol", _names("mnemonic, ticker, ticker symbol, Kürzel, Börsenkürzel"), required=True),
-    Column("name", _names("instrument name, Bezeichnung, instrument, security name, Wertpapier"), required=True),
-    Column("currency", _names("trading currency, Währung, Handelswährung, ccy, settlement currency"), required=True),
-    Column("home_market", _names("primary market MIC code, primary market, Heimatmarkt, Heimatbörse, MIC")),
-    Column("lot", _names("lot size, round lot, minimum tradable unit, Losgröße, Handelseinheit"), Content.WHOLE_NUMBER),
-    Column("min_quote_quantity", _names("minimum quote size, Mindestquotierungsmenge"), Content.WHOLE_NUMBER),
-    Column("active", _names("instrument status, aktiv, status")),
-    Column("kind", _names("instrument type, Wertpapierart, type, Typ, Art")),
-    Column("liquidity_band", _names("Liquiditätsband, band"), Content.WHOLE_NUMBER),
-    Column("ladder_name", _names("tick size band")),
-    Column("tick", _names("tick size, Tickgröße, Preisschritt"), Content.NUMBER),
+COLUMNS = (
+    Column("isin", names("ISIN code"), required=True),
+    Column("symbol", names("mnemonic, ticker, ticker symbol, Kürzel, Börsenkürzel"), required=True),
+    Column("name", names("instrument name, Bezeichnung, instrument, security name, Wertpapier"), required=True),
+    Column("currency", names("trading currency, Währung, Handelswährung, ccy, settlement currency"), required=True),
+    Column("home_market", names("primary market MIC code, primary market, Heimatmarkt, Heimatbörse, MIC")),
+    Column("lot", names("lot size, round lot, minimum tradable unit, Losgröße, Handelseinheit"), Content.WHOLE_NUMBER),
+    Column("min_quote_quantity", names("minimum quote size, Mindestquotierungsmenge"), Content.WHOLE_NUMBER),
+    Column("active", names("instrument status, aktiv, status")),
+    Column("kind", names("instrument type, Wertpapierart, type, Typ, Art")),
+    Column("liquidity_band", names("Liquiditätsband, band"), Content.WHOLE_NUMBER),
+    Column("ladder_name", names("tick size band")),
+    Column("tick", names("tick size, Tickgröße, Preisschritt"), Content.NUMBER),
     Column("segment"),
-    Column("last_price", _names("letzter Preis, letzter Kurs, reference price, price, Kurs, Preis"), Content.NUMBER),
+    Column("last_price", names("letzter Preis, letzter Kurs, reference price, price, Kurs, Preis"), Content.NUMBER),
     *(Column(tick, content=Content.NUMBER) for tick, _ in _STEPS),
     # Deutsche Börse heads the limit of the first step "Max".
     Column(_STEPS[0][1], ("Upper Price Limit Max",), Content.NUMBER),
@@ -88,28 +85,33 @@ _COLUMNS = (
 
 _parse_active = one_of(
     {
-        True: _names("active, aktiv, yes, y, ja, j, true, wahr, 1, x"),
-        False: _names("inactive, inaktiv, no, n, nein, false, falsch, 0"),
+        True: names("active, aktiv, yes, y, ja, j, true, wahr, 1, x"),
+        False: names("inactive, inaktiv, no, n, nein, false, falsch, 0"),
     }
 )
 _parse_kind = one_of(
     {
-        "share": _names("share, shares, CS, stock, common stock, equity, Aktie, Aktien"),
-        "etf": _names("etf"),
-        "etc": _names("etc"),
-        "etn": _names("etn"),
-        "bond": _names("bond, bonds, Anleihe, Anleihen"),
-        "other": _names("other, Sonstige, fund, FUN, Fonds, warrant, WAR, Optionsschein, certificate, Zertifikat, SR"),
+        "share": names("share, shares, CS, stock, common stock, equity, Aktie, Aktien"),
+        "etf": names("etf"),
+        "etc": names("etc"),
+        "etn": names("etn"),
+        "bond": names("bond, bonds, Anleihe, Anleihen"),
+        "other": names("other, Sonstige, fund, FUN, Fonds, warrant, WAR, Optionsschein, certificate, Zertifikat, SR"),
     }
 )
+_parse_label = partial(parse_text, limit=MAX_LABEL_LENGTH)
 _RTS11_BAND = re.compile(r"(?:esma)?(?:lb|band)?([1-6])")
 
 
-def read_instruments(path: Path) -> InstrumentFile:
+def read_instruments(source: Source) -> InstrumentFile:
     """The sound rows and the faults of all others. Raises `TableError` if the file as a whole is unreadable."""
+    return parse_instruments(read_table(source, COLUMNS))
+
+
+def parse_instruments(rows: Iterable[Row]) -> InstrumentFile:
     result = InstrumentFile([], [])
     first_rows: dict[str, int] = {}
-    for row in read_table(path, _COLUMNS):
+    for row in rows:
         symbol = row.get("symbol", _parse_symbol)
         if symbol and (first := first_rows.setdefault(symbol, row.number)) != row.number:
             row.refuse("symbol", f"The symbol {symbol} is already used in row {first}.")
@@ -127,7 +129,7 @@ def _instrument(row: Row, symbol: str | None) -> InstrumentRow:
         row=row.number,
         isin=row.get("isin", _parse_isin) or "",
         symbol=symbol or "",
-        name=row.get("name", partial(_parse_text, limit=MAX_NAME_LENGTH)) or "",
+        name=row.get("name", partial(parse_text, limit=MAX_NAME_LENGTH)) or "",
         currency=row.get("currency", _parse_currency) or "",
         home_market=row.get("home_market", _parse_mic),
         lot=row.get("lot", partial(parse_quantity, minimum=1)),
@@ -135,9 +137,9 @@ def _instrument(row: Row, symbol: str | None) -> InstrumentRow:
         active=row.get("active", _parse_active),
         kind=row.get("kind", _parse_kind),
         liquidity_band=row.get("liquidity_band", _parse_band) or row.get("ladder_name", _band_in_name),
-        ladder_name=row.get("ladder_name", _parse_text),
+        ladder_name=row.get("ladder_name", _parse_label),
         ladder=_stepped_ladder(row) or row.get("tick", _one_step_ladder),
-        segment=row.get("segment", _parse_text),
+        segment=row.get("segment", _parse_label),
         last_price=row.get("last_price", parse_price),
     )
     if instrument.ladder_name and not (instrument.ladder or instrument.liquidity_band or row.problems):
@@ -168,14 +170,6 @@ def _parse_isin(text: str) -> str:
         raise CellError(f"The check digit of the ISIN {quoted(text)} is wrong.") from None
     except ValidationError:
         raise CellError(f"{quoted(text)} is not an ISIN: a country code, nine characters and a check digit.") from None
-
-
-def _parse_text(text: str, limit: int = MAX_LABEL_LENGTH) -> str:
-    if len(text) > limit:
-        raise CellError(f"{quoted(text)} is longer than {limit} characters.")
-    if any(unicodedata.category(character) in ("Cc", "Cf", "Zl", "Zp") for character in text):
-        raise CellError(f"{quoted(text)} contains a line break or another control character.")
-    return str(text)
 
 
 def _band_in_name(text: str) -> int | None:

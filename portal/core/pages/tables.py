@@ -1,22 +1,24 @@
 """Tables that sort, page and export, with their state in the URL."""
 
-import csv
-import io
-import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from decimal import Decimal
-from typing import Any
+from itertools import chain
+from typing import Any, cast
 
 import django_tables2 as tables
 from django.http import HttpRequest, HttpResponse, StreamingHttpResponse
 from django.shortcuts import render
 from django.utils.text import slugify
+from django.utils.translation import gettext as _
 from django_tables2.rows import BoundRow
 
 from portal.core import clock
+from portal.core.tables.writing import MAX_SHEET_ROWS, XLSX, xlsx_chunks
+from portal.core.tables.writing import csv_chunks as csv_chunks
 from portal.core.templatetags.parts import amount, badge
 
 PER_PAGE = 50
+ENDINGS = ("csv", "xlsx")
 WIDE_ONLY = {"cell": {"class": "d-none d-md-table-cell"}}
 
 
@@ -42,7 +44,7 @@ class Number(tables.Column):  # type: ignore[misc]
 
 
 class Time(tables.DateTimeColumn):  # type: ignore[misc]
-    def value(self, value: Any, **_: Any) -> str:
+    def value(self, value: Any, **kwargs: Any) -> str:
         return clock.rfc3339(value)
 
 
@@ -61,44 +63,33 @@ def search_text(request: HttpRequest) -> str:
 
 
 def respond(request: HttpRequest, table: Table, template: str, context: dict[str, Any]) -> HttpResponse:
-    """The page with `table` in its context or, for `?export=csv`, all the table's rows."""
+    """The page with `table` in its context or, for `?export=csv` or `xlsx`, all the table's rows."""
     tables.RequestConfig(request, paginate=False).configure(table)
-    if request.GET.get("export") == "csv":
-        return export(table)
+    if request.GET.get("export") in ENDINGS:
+        return export(table, request.GET["export"])
     page = request.GET.get("page", "")
     table.paginate(per_page=PER_PAGE)
     table.page = table.paginator.get_page(page if page.isascii() and len(page) < 10 else 1)
     return render(request, template, {"table": table, **context})
 
 
-def export(table: Table) -> HttpResponse:
-    name = slugify(type(table).__name__.removesuffix("Table"))
-    headers = {"Content-Disposition": f'attachment; filename="{name}s.csv"'}
-    return StreamingHttpResponse(_csv(table), "text/csv; charset=utf-8", headers=headers)  # type: ignore[return-value]
-
-
-def csv_chunks(rows: Iterable[Iterable[Any]]) -> Iterator[str]:
-    """The rows as CSV, in pieces for a streamed response."""
-    buffer = io.StringIO()
-    writer = csv.writer(buffer)
-    for row in rows:
-        writer.writerow(row)
-        if buffer.tell() > 65_536:
-            yield buffer.getvalue()
-            buffer.seek(0)
-            buffer.truncate()
-    yield buffer.getvalue()
-
-
-def _csv(table: Table) -> Iterator[str]:
+def export(table: Table, ending: str = "csv") -> HttpResponse:
+    if ending == "xlsx" and len(table.data) >= MAX_SHEET_ROWS:
+        detail = _("A workbook holds at most %(limit)s rows. Filter the table, or export it as CSV.")
+        return HttpResponse(detail % {"limit": f"{MAX_SHEET_ROWS:,}"}, "text/plain; charset=utf-8", 422)
     columns = [column for column in table.columns.iterall() if not column.column.exclude_from_export]
-    rows = (BoundRow(record, table) for record in table.data.data.iterator(chunk_size=2000))
+    records = table.data.data.iterator(chunk_size=2000) if hasattr(table.data.data, "iterator") else table.data.data
+    bound = (BoundRow(record, table) for record in records)
+    rows = ([row.get_cell_value(column.name) for column in columns] for row in bound)
+    name = slugify(type(table).__name__.removesuffix("Table"))
+    return download(f"{name}s", ending, [column.header for column in columns], rows)
+
+
+def download(name: str, ending: str, headings: list[Any], rows: Iterable[Iterable[Any]]) -> HttpResponse:
+    """The rows as a file for a spreadsheet, with the ending "csv" or "xlsx"."""
+    headers = {"Content-Disposition": f'attachment; filename="{name}.{ending}"'}
+    if ending == "xlsx":
+        return cast(HttpResponse, StreamingHttpResponse(xlsx_chunks(headings, rows), XLSX, headers=headers))
     # The byte-order mark makes Excel read UTF-8.
-    yield "\ufeff"
-    yield from csv_chunks([[column.header for column in columns]])
-    yield from csv_chunks([_cell(row.get_cell_value(column.name)) for column in columns] for row in rows)
-
-
-def _cell(value: Any) -> Any:
-    """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
-    return f"'{value}" if isinstance(value, str) and re.match(r"\s*[=+\-@]|[\t\r]", value) else value
+    chunks = chain(["\ufeff"], csv_chunks(chain([headings], rows)))
+    return cast(HttpResponse, StreamingHttpResponse(chunks, "text/csv; charset=utf-8", headers=headers))

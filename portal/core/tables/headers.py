@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 from functools import lru_cache
@@ -22,6 +22,8 @@ class Content(Enum):
     TEXT = auto()
     NUMBER = auto()
     WHOLE_NUMBER = auto()
+    # A whole number of which every digit counts.
+    IDENTIFIER = auto()
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,10 +36,32 @@ class Column:
     required: bool = False
 
 
+Further = Callable[[str], Column | None]
+
+
+class NoHeaderError(TableError):
+    pass
+
+
 @dataclass(frozen=True, slots=True)
 class Header:
     cells: list[str]
     positions: dict[str, int]
+
+    def unused(self) -> list[str]:
+        taken = set(self.positions.values())
+        return [heading for position, heading in enumerate(self.cells) if heading and position not in taken]
+
+    def extend(self, further: Further) -> list[Column]:
+        """Takes up the columns that `further` makes of the unused headings."""
+        columns = []
+        for heading in self.unused():
+            if column := further(_UNIT.sub("", heading).strip()):
+                if column.key in self.positions:
+                    raise TableError(f"The header has the column {quoted(heading)} twice. Remove or rename one.")
+                self.positions[column.key] = self.cells.index(heading)
+                columns.append(column)
+        return columns
 
 
 @lru_cache(maxsize=4096)
@@ -70,7 +94,7 @@ def find_header(sheets: Iterable[Sheet], columns: Sequence[Column]) -> tuple[Hea
     if unreadable and not number:
         raise unreadable
     hint = f" Row {number} comes closest, but lacks {', '.join(missing)}." if number else ""
-    raise TableError(f"No header found: looked for a row with the columns {', '.join(required)}.{hint}")
+    raise NoHeaderError(f"No header found: looked for a row with the columns {', '.join(required)}.{hint}")
 
 
 class _RepeatedHeadingError(TableError):

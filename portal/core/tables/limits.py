@@ -9,3 +9,5 @@ MAX_COLUMNS = 500
 # A sheet is loaded as a full rectangle, however few of its cells are filled.
 MAX_SHEET_CELLS = 5_000_000
 HEADER_SEARCH_ROWS = 100
+# A spreadsheet rounds a number to this many digits.
+EXCEL_DIGITS = 15

@@ -5,10 +5,12 @@ from collections.abc import Iterable
 from decimal import Decimal
 from functools import lru_cache
 
+from portal.core.tables.limits import EXCEL_DIGITS
 from portal.core.tables.problems import CellError, quoted
 from portal.core.tables.sheet import StoredNumber
 
 _OTHER_MARK = {".": ",", ",": "."}
+_EXPONENT = re.compile(r"[0-9][eE][+-]?[0-9]+$")
 _SIGNS = str.maketrans({"−": "-", "’": "'"})
 
 
@@ -60,6 +62,14 @@ def _marks_for_whole_numbers(cells: list[str], marks_in_file: set[str]) -> set[s
     has_fraction = any(min(readings.values()) % 1 for readings in doubtful)
     supported = marks_in_file or has_fraction or any(cell.isdigit() for cell in cells)
     return marks if supported and marks_in_file <= marks else set()
+
+
+def require_all_digits(cell: str) -> None:
+    """For a number that names something, and so would name something else once it is rounded."""
+    if _EXPONENT.search(cell) or (isinstance(cell, StoredNumber) and len(cell) > EXCEL_DIGITS):
+        raise CellError(
+            f"A spreadsheet may have rounded {quoted(cell)}. Format the column as text, and enter all digits again."
+        )
 
 
 def plain(cell: str, mark: str | None) -> str:

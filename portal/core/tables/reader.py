@@ -2,16 +2,16 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import TypeVar
 
-from portal.core.tables.headers import Column, Content, Header, find_header
-from portal.core.tables.limits import MAX_FILE_BYTES, MEGABYTE
-from portal.core.tables.numbers import plain, proven_marks, settle_mark
+from portal.core.tables.headers import Column, Content, Further, Header, find_header
+from portal.core.tables.limits import MAX_ROWS
+from portal.core.tables.numbers import plain, proven_marks, require_all_digits, settle_mark
 from portal.core.tables.problems import CellError, Problem, TableError
-from portal.core.tables.sheet import Record, StoredNumber
+from portal.core.tables.sheet import Record, Sheet, StoredNumber
+from portal.core.tables.sources import Source, load
 from portal.core.tables.text import text_sheets
 from portal.core.tables.workbook import is_workbook, workbook_sheets
 
@@ -21,6 +21,8 @@ T = TypeVar("T")
 _MAX_OMITTED_CELLS = 5
 _NOT_STATED = frozenset({"-", "–", "—", "n/a", "#n/a", "#nv", "null", "none", "k.a.", "k. a."})
 _SPACES = re.compile("[ \u00a0\u2007\u2009\u202f]+")
+# What an export puts before text that a spreadsheet would run or round.
+_APOSTROPHE = re.compile(r"^'(?=[=+\-@]|[0-9]+$)")
 _INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u2060\ufeff]")
 
 
@@ -47,39 +49,60 @@ class Row:
         self.problems.append(Problem(self.number, self.headings.get(key, key) if key else None, detail))
 
 
-def read_table(path: Path, columns: Sequence[Column]) -> list[Row]:
-    """Every row below the header that is not empty or a comment. Raises `TableError` if the file is unreadable."""
-    data = _load(path)
-    header, records = find_header(workbook_sheets(data) if is_workbook(data) else text_sheets(data), columns)
+class Rows(list[Row]):
+    """A file's rows. `ignored` has the headings that no column was asked for."""
+
+    ignored: Sequence[str] = ()
+
+
+def read_table(
+    source: Source, columns: Sequence[Column], *, further: Further | None = None, max_rows: int = MAX_ROWS
+) -> Rows:
+    """Every row below the header that is not empty or a comment. Raises `TableError` if the file is unreadable.
+
+    `further` makes a column of a heading that is not known beforehand, such as a currency.
+    """
+    header, records = find_header(_sheets(source), columns)
     present = [column for column in columns if column.key in header.positions]
+    if further:
+        present += header.extend(further)
     headings = {key: header.cells[position] for key, position in header.positions.items()}
     width = max(position for position, heading in enumerate(header.cells) if heading) + 1
-    rows = []
+    rows = Rows()
     for record in records:
         if _holds_data(record, header):
             row = Row(record.number, headings)
             if _check_length(row, record, header, width, present):
                 _fill(row, record, header, present)
-            rows.append(row)
+            _add(rows, row, max_rows)
     if not rows:
         raise TableError("The file has a header but no rows below it.")
     _rewrite_numbers(rows, [column for column in present if column.content is not Content.TEXT])
+    rows.ignored = header.unused()
     return rows
 
 
-def _load(path: Path) -> bytes:
-    try:
-        if path.is_dir():
-            raise TableError(f"{path} is a directory, not a file.")
-        with path.open("rb") as file:
-            data = file.read(MAX_FILE_BYTES + 1)
-    except FileNotFoundError:
-        raise TableError(f"The file {path} does not exist.") from None
-    except OSError as error:
-        raise TableError(f"The file {path} cannot be read: {error.strerror}.") from None
-    if len(data) > MAX_FILE_BYTES:
-        raise TableError(f"The file is larger than {MAX_FILE_BYTES // MEGABYTE} MB. Split it.")
-    return data
+def read_list(source: Source, key: str, *, max_rows: int = MAX_ROWS) -> Rows:
+    """A file without a header, with a row for each value in it, whether they stand below or beside each other."""
+    rows = Rows()
+    for record in next(_sheets(source), iter(())):
+        if _holds_data(record, Header([], {})):
+            for value in filter(None, (_clean(part) for cell in record.cells for part in re.split("[,;|\t]", cell))):
+                _add(rows, Row(record.number, {key: ""}, {key: value}), max_rows)
+    if not rows:
+        raise TableError("The file is empty.")
+    return rows
+
+
+def _sheets(source: Source) -> Iterator[Sheet]:
+    data = load(source)
+    return workbook_sheets(data) if is_workbook(data) else text_sheets(data)
+
+
+def _add(rows: Rows, row: Row, max_rows: int) -> None:
+    if len(rows) == max_rows:
+        raise TableError(f"The file has more than {max_rows:,} rows. Split it.")
+    rows.append(row)
 
 
 def _holds_data(record: Record, header: Header) -> bool:
@@ -119,17 +142,21 @@ def _clean(cell: str) -> str:
         return cell
     if not cell.isascii():
         cell = unicodedata.normalize("NFC", _INVISIBLE.sub("", cell))
-    return _SPACES.sub(" ", cell).strip()
+    cell = _SPACES.sub(" ", cell).strip()
+    return _APOSTROPHE.sub("", cell) if cell.startswith("'") else cell
 
 
 def _rewrite_numbers(rows: Sequence[Row], columns: Sequence[Column]) -> None:
     cells = {column: [row.cells[column.key] for row in rows if column.key in row.cells] for column in columns}
     marks_in_file = proven_marks(cell for column in columns for cell in cells[column])
     for column in columns:
-        mark = settle_mark(cells[column], whole=column.content is Content.WHOLE_NUMBER, marks_in_file=marks_in_file)
+        mark = settle_mark(cells[column], whole=column.content is not Content.NUMBER, marks_in_file=marks_in_file)
         for row in rows:
             if column.key in row.cells:
                 try:
-                    row.cells[column.key] = plain(row.cells.pop(column.key), mark)
+                    cell = row.cells.pop(column.key)
+                    if column.content is Content.IDENTIFIER:
+                        require_all_digits(cell)
+                    row.cells[column.key] = plain(cell, mark)
                 except CellError as error:
                     row.refuse(column.key, str(error))

@@ -31,7 +31,7 @@ _BINARY = "The file is binary, not a table. Save it as CSV or xlsx."
 
 def text_sheets(data: bytes) -> Iterator[Sheet]:
     """The text split at each separator it may have; the header decides among them."""
-    text = _decode(data).replace("\ufeff", "").rstrip("\x1a")
+    text = decode(data).replace("\ufeff", "").rstrip("\x1a")
     if not text.strip():
         raise TableError("The file is empty.")
     if max(text.count("\n"), text.count("\r")) > MAX_ROWS:
@@ -41,7 +41,7 @@ def text_sheets(data: bytes) -> Iterator[Sheet]:
         yield _records(text, separator)
 
 
-def _decode(data: bytes) -> str:
+def decode(data: bytes) -> str:
     encoding = _marked_encoding(data)
     head = data[:4096]
     if encoding is None and (data.startswith(b"%PDF") or len(_CONTROL_BYTE.findall(head)) > 1 + len(head) // 100):

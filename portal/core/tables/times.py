@@ -1,7 +1,7 @@
 """Times in a cell: seconds, a time of day, or an ISO or German date and time."""
 
 import re
-from datetime import date
+from datetime import UTC, date, datetime, timedelta, tzinfo
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -17,7 +17,10 @@ _DATE = re.compile(
     re.ASCII | re.IGNORECASE,
 )
 _SLASHED_DATE = re.compile(r"\d\d?/\d\d?/\d")
-_NAMED_MONTH = re.compile(r"^(\d\d?)\.?[ -]([a-zä]{3})[a-z]*\.?[ -](?=\d{4})", re.IGNORECASE)
+_NAMED_MONTH = re.compile(r"^(\d\d?)\.?[ -]([a-zä]{3})[a-z]*\.?[ -](?=\d{4}|\d\d(?: |$))", re.IGNORECASE)
+_MONTH_FIRST = re.compile(r"^([a-z]{3,9})\.? (\d\d?),? (?=\d{4})", re.IGNORECASE)
+_COMPACT_DATE = re.compile(r"^((?:19|2\d|99)\d\d)(\d\d)(\d\d)$", re.ASCII)
+_MIDNIGHT = re.compile(r"(?:0?0:00(?::00(?:\.0+)?)?Z?)?")
 _MONTH_NAMES = "jan feb mar/mär/mrz apr may/mai jun jul aug sep oct/okt nov dec/dez"
 _MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES.split(), 1) for name in names.split("/")}
 _CLOCK = re.compile(
@@ -52,6 +55,34 @@ def parse_moment(text: str) -> Moment:
     seconds = _seconds_of_day(clock) + (_days(day) * 86_400 if day else 0)
     form = "a date and time" if day else "a time of day"
     return Moment(seconds, f"{form} with a time zone" if clock["zone"] else form)
+
+
+def parse_day(text: str) -> date:
+    """An ISO or German date, one with the month in words, or 20260302. A workbook may add midnight to it."""
+    if _SLASHED_DATE.match(text):
+        raise CellError(f"{quoted(text)} can put the day or the month first. Write 2026-03-02 or 02.03.2026.")
+    written = _COMPACT_DATE.sub(r"\1-\2-\3", _NAMED_MONTH.sub(_number_month, _MONTH_FIRST.sub(r"\2 \1 ", text)))
+    day = _DATE.match(written)
+    if day is None or not _MIDNIGHT.fullmatch(written[day.end() :]):
+        advice = " If it is a spreadsheet's count of days, format the column as a date." if text.isdigit() else ""
+        raise CellError(f"{quoted(text)} is not a date such as 2026-03-02, 02.03.2026 or 2 March 2026.{advice}")
+    return date.fromordinal(_days(day))
+
+
+def parse_instant(text: str, zone: tzinfo) -> datetime:
+    """A date and time, which is in `zone` unless it names its own."""
+    moment = parse_moment(text)
+    if not moment.form.startswith("a date and time") or ":" not in text:
+        raise CellError(f"{quoted(text)} needs a date and a time, such as 2026-03-02 17:30.")
+    if not date(1970, 1, 2).toordinal() <= moment.seconds // 86_400 < date(3000, 1, 1).toordinal():
+        raise CellError(f"{quoted(text)} must lie between the years 1970 and 2999.")
+    instant = datetime(1, 1, 1, tzinfo=UTC) + timedelta(days=-1, microseconds=int(moment.seconds * 1_000_000))
+    if moment.form.endswith("zone"):
+        return instant
+    local = instant.replace(tzinfo=zone)
+    if local.utcoffset() != local.replace(fold=1).utcoffset():
+        raise CellError(f"The clocks change at {quoted(text)}. Add the offset, such as +01:00.")
+    return local
 
 
 def _number_month(match: re.Match[str]) -> str:

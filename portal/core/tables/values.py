@@ -1,6 +1,7 @@
 """Parsers for the cells that several kinds of file share."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Mapping
 from decimal import Decimal
 from typing import TypeVar
@@ -37,6 +38,19 @@ def parse_quantity(text: str, minimum: int = 0) -> int:
     if not minimum <= quantity <= MAX_AMOUNT or quantity != int(quantity):
         raise CellError(f"{quoted(text)} must be a whole number from {minimum} to {MAX_AMOUNT:,}.")
     return int(quantity)
+
+
+def parse_text(text: str, limit: int) -> str:
+    if len(text) > limit:
+        raise CellError(f"{quoted(text)} is longer than {limit} characters.")
+    if any(unicodedata.category(character) in ("Cc", "Cf", "Zl", "Zp") for character in text):
+        raise CellError(f"{quoted(text)} contains a line break or another control character.")
+    return str(text)
+
+
+def names(listed: str) -> tuple[str, ...]:
+    """Headings or keywords, from one string that has commas between them."""
+    return tuple(listed.split(", "))
 
 
 def one_of(words: Mapping[T, tuple[str, ...]]) -> Callable[[str], T]:
