@@ -22,7 +22,7 @@ from trading.runtime.verification import verify
 
 
 @pytest.fixture
-def venue(time_machine, request):
+def venue(time_machine, request, db):
     """Summer time ends in the night to Sunday 27 October 2030."""
     time_machine.move_to("2030-10-25T06:00:00Z", tick=False)
     exchange = request.getfixturevalue("exchange")
