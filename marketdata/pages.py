@@ -1,6 +1,6 @@
 """The public pages."""
 
-from datetime import timedelta
+from datetime import datetime, timedelta
 from decimal import Decimal
 from typing import Any
 
@@ -111,15 +111,22 @@ def overview(request: HttpRequest) -> HttpResponse:
             "search": search,
             "segments": segments.items() if len(segments) > 1 else (),
             "segment": segment if segment in segments else "",
-            # The socket sends the prints that the turnover lacks.
-            "cursor": cursors.encode(candles.position()),
-            "day_starts": start.isoformat(),
-            "day_ends": candles.start_of(start + timedelta(hours=36), candles.DAY).isoformat(),
-            "phases": live.phase_names(),
+            **rows_context(start),
             "needs_administrator": not User.objects.filter(is_superuser=True).exists(),
             "leaders": _leaders(),
         }
         return parts.respond(request, InstrumentTable(listings), "market/overview.html", context)
+
+
+def rows_context(day: datetime) -> dict[str, Any]:
+    """What keeps a table of instruments live. Read it at the same moment as their candles of that day."""
+    return {
+        # The socket sends the prints that the candles lack.
+        "cursor": cursors.encode(candles.position()),
+        "day_starts": day.isoformat(),
+        "day_ends": candles.start_of(day + timedelta(hours=36), candles.DAY).isoformat(),
+        "phases": live.phase_names(),
+    }
 
 
 @login_not_required

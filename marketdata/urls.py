@@ -1,11 +1,13 @@
 from django.urls import path
 
 from marketdata import hours, notices, pages
+from marketdata.watchlist import views as watchlist
 
 urlpatterns = [
     path("", pages.overview, name="overview"),
     path("instruments/<str:name>/", pages.instrument, name="instrument"),
     path("market/leaders/", pages.leaders, name="leaders"),
+    path("watch-list/<str:name>/", watchlist.change, name="watch"),
     path("hours/", hours.page, name="hours"),
     path("notices/", notices.notices, name="notices"),
     path("notices/feed.atom", notices.feed, name="notice-feed"),

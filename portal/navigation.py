@@ -33,6 +33,7 @@ def _links(request: HttpRequest) -> list[dict[str, Any]]:
     links = [
         (_("Market"), "overview", True),
         (_("Desk"), "choose-instrument", trades),
+        (_("Market making"), "making", holds(user, Role.MARKET_MAKER)),
         (_("Orders"), "orders", may_read(user, Role.TRADER)),
         (_("Trades"), "trades", membership_of(user) is not None),
         (_("Firm"), "firm-home", signed_in and (membership_of(user) is not None or not holds(user, Role.STAFF))),

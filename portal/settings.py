@@ -91,6 +91,7 @@ INSTALLED_APPS = [
     "trading.surveillance",
     "trading.shortcodes",
     "marketdata",
+    "marketdata.watchlist",
     "django.contrib.admin",
     "django.contrib.auth",
     "django.contrib.contenttypes",

@@ -47,6 +47,7 @@ SHARES = [
     Share("SIE", "DE0007236101", "Siemens", "XETR", 6, "220.00"),
     Share("TOTB", "FR0000120271", "TotalEnergies", "XPAR", 6, "54.00"),
 ]
+WATCHED = ("ADS", "AIR", "ALV", "ASME", "BAS", "BMW", "DTE", "IFX", "MOH", "SAP", "SIE")
 TEST_SHARE = Share("TEST1", "DE000TEST017", "Test share (fictional)", "", 6, "100.00")
 
 ORDER_FLOW_FIRMS = {"MUSTER": "Musterbank (fictional)", "BEISPIEL": "Beispiel Broker (fictional)"}

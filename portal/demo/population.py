@@ -6,6 +6,7 @@ from django.db import transaction
 
 from admission import services
 from admission.models import Firm, Instrument, Licence, Membership, ReferenceMarket, Segment, Trader, VbboNotification
+from marketdata.watchlist.models import Watched
 from portal.core import audit
 from portal.core.models import Role, User, Venue
 from portal.demo import cast
@@ -66,3 +67,4 @@ def _welcome(person: cast.Person, trader_code: str) -> None:
         services.enter(Membership(user=user, firm_id=person.firm, roles=[person.role]), actor=ACTOR)
         if person.role in (Role.TRADER, Role.MARKET_MAKER):
             services.enter(Trader(code=trader_code, user=user, firm_id=person.firm), actor=ACTOR)
+            Watched.objects.bulk_create(Watched(user=user, instrument_id=symbol) for symbol in cast.WATCHED)

@@ -1,6 +1,7 @@
 // An instrument's candles and day figures. Each print makes it ask the venue again, at most once a second.
 import { CandlestickSeries, HistogramSeries, createChart } from "../vendor/lightweight-charts/lightweight-charts-5.4.0.js";
 import { price, quantity, showChange } from "./figures.js";
+import { paced } from "./pace.js";
 
 const { symbol, decimals } = JSON.parse(document.getElementById("live").textContent);
 const holder = document.getElementById("chart"), picker = document.getElementById("interval");
@@ -45,9 +46,10 @@ function showDay(figures) {
   }
 }
 
-let shown = { interval: null, rows: new Map() }, wanted = true;
+let shown = { interval: null, rows: new Map() }, corrected = false;
 
 async function refresh() {
+  if (corrected) [shown.interval, corrected] = [null, false];
   const interval = picker.value, isNew = shown.interval !== interval;
   const [{ results }, figures] = await Promise.all([read(`candles/?interval=${interval}&limit=${isNew ? 500 : 3}`), read("day/")]);
   // After a long break, the newest few no longer join up with those shown.
@@ -66,17 +68,13 @@ async function refresh() {
   showDay(figures);
 }
 
-async function follow() {
-  const asks = wanted && !document.hidden;
-  if (asks) {
-    wanted = false;
-    await refresh().catch(() => (wanted = true));
-  }
-  setTimeout(follow, asks ? 1000 : 100);
-}
-
-document.addEventListener("print", () => (wanted = true));
-picker.addEventListener("change", () => (wanted = true));
+const ask = paced(refresh, 1000);
+document.addEventListener("print", ({ detail }) => {
+  // A correction can change any candle.
+  corrected ||= detail.corrects !== null;
+  ask();
+});
+picker.addEventListener("change", ask);
 new MutationObserver(paint).observe(document.documentElement, { attributeFilter: ["data-bs-theme"] });
 paint();
-follow();
+ask();

@@ -11,7 +11,8 @@ export const quantity = (number) => whole.format(number);
 export function price(text, decimals) {
   if (!text) return "–";
   const [units, fraction = ""] = text.split(".");
-  return whole.format(BigInt(units)) + point + fraction.padEnd(decimals, "0");
+  const digits = fraction.padEnd(decimals, "0");
+  return whole.format(BigInt(units)) + (digits && point) + digits;
 }
 
 export function time(text) {
@@ -43,4 +44,15 @@ export function showChange(element, percent) {
   const size = Math.abs(percent).toFixed(2);
   const [className, sign] = Number(size) === 0 ? ["", ""] : percent > 0 ? ["up", "+"] : ["down", "−"];
   element.replaceChildren(Object.assign(document.createElement("span"), { className, textContent: `${sign}${price(size, 2)}%` }));
+}
+
+// A typed or published price as a BigInt, or null. A comma that could mark thousands is not read.
+export function millionths(text) {
+  const match = /^\s*(?![1-9]\d{0,2},\d{3}\s*$)(\d{1,9})(?:[.,](\d{1,6}))?\s*$/.exec(text ?? "");
+  return match && BigInt(match[1] + (match[2] ?? "").padEnd(6, "0"));
+}
+
+export function fromMillionths(amount) {
+  const digits = String(amount).padStart(7, "0");
+  return `${digits.slice(0, -6)}.${digits.slice(-6).replace(/0+$/, "")}`;
 }

@@ -1,5 +1,6 @@
 // Keeps one instrument's book, prints and VBBO live.
 import { flash, price, quantity, showPhase, time, update } from "./figures.js";
+import { followLastPrice } from "./prints.js";
 import { MarketStream } from "./stream.js";
 
 const live = JSON.parse(document.getElementById("live").textContent);
@@ -43,6 +44,13 @@ function showDepth(depth) {
   }
   document.querySelector("#ladder tbody").replaceWith(body);
   document.getElementById("ladder-empty").hidden = body.rows.length > 0;
+  document.dispatchEvent(new CustomEvent("depth", { detail: depth }));
+}
+
+function showLastPrice(text) {
+  const last = document.querySelector('[data-live="last"]');
+  last.dataset.price = text ?? "";
+  last.textContent = price(text, live.decimals);
 }
 
 function showPrint(print) {
@@ -51,18 +59,26 @@ function showPrint(print) {
   addCell(row, "text-secondary", time(print.time));
   addCell(row, "num fw-medium", price(print.price, live.decimals));
   addCell(row, "num", quantity(print.quantity));
-  addCell(row, "text-secondary", live.kinds[print.kind]);
+  const kind = addCell(row, "text-secondary", live.kinds[print.kind]);
+  for (const flag of print.flags) {
+    kind.append(" ", Object.assign(document.createElement("abbr"), { className: "flag", title: live.flags[flag] ?? "", textContent: flag }));
+  }
+  row.dataset.print = print.id;
+  if (print.flags.includes("CANC")) {
+    for (const each of [row, body.querySelector(`[data-print="${print.corrects}"]`)]) each?.classList.add("cancelled");
+  }
   if (body.rows.length > live.prints) body.deleteRow(-1);
   document.getElementById("prints-empty").hidden = true;
-  document.querySelector('[data-live="last"]').textContent = price(print.price, live.decimals);
-  document.dispatchEvent(new Event("print"));
+  followLastPrice(print, showLastPrice);
+  document.dispatchEvent(new CustomEvent("print", { detail: print }));
   if (Date.now() - new Date(print.time) < 2000) flash(row);
 }
 
 function showVbbo(vbbo) {
-  for (const side of ["bid", "ask"]) update(document.querySelector(`[data-vbbo="${side}"]`), price(vbbo[side], 4));
+  for (const side of ["bid", "ask"]) update(document.querySelector(`#vbbo [data-vbbo="${side}"]`), price(vbbo[side], 4));
   const note = document.querySelector('[data-vbbo="note"]');
   note.textContent = vbbo.halted ?? (vbbo.crossed ? note.dataset.crossed : vbbo.simulated ? note.dataset.simulated : "");
+  document.dispatchEvent(new CustomEvent("vbbo", { detail: vbbo }));
 }
 
 function followVbbo() {

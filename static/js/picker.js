@@ -8,7 +8,7 @@ document.addEventListener("DOMContentLoaded", () => {
     const choose = (symbol) => {
       input.value = single ? symbol : [...parts().slice(0, -1).map((each) => each.trim()), symbol, ""].join(", ");
       list.replaceChildren();
-      input.focus();
+      "submits" in input.dataset ? input.form.requestSubmit() : input.focus();
     };
     input.addEventListener("input", async () => {
       const typed = input.value, word = parts().at(-1).trim();

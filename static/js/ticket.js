@@ -1,34 +1,64 @@
-// Shows only the ticket's fields that apply, and says when the venue does not answer.
+// Shows the ticket's fields that apply, and the tick and value of what is typed.
+import { fromMillionths, millionths, price } from "./figures.js";
+
+const ticket = () => document.getElementById("ticket");
+const isShown = (name) => !ticket().querySelector(`[data-field="${name}"]`).hidden;
+let vbbo = {};
+
 function showFields() {
-  const ticket = document.getElementById("ticket");
-  for (const [name, conditions] of Object.entries(JSON.parse(ticket.dataset.shownIf))) {
-    const applies = Object.entries(conditions).every(([other, values]) => values.includes(ticket.elements[other].value));
-    ticket.querySelector(`[data-field="${name}"]`).hidden = !applies;
+  const { dataset, elements } = ticket();
+  for (const [name, conditions] of Object.entries(JSON.parse(dataset.shownIf))) {
+    const applies = Object.entries(conditions).every(([other, values]) => values.includes(elements[other].value));
+    ticket().querySelector(`[data-field="${name}"]`).hidden = !applies;
   }
 }
 
-showFields();
-document.addEventListener("change", showFields);
-document.addEventListener("htmx:afterSwap", showFields);
+// The price that the order is valued at, and which one that is.
+function valuation(quantity, limit) {
+  const { side, route } = ticket().elements, buys = side.value === "buy";
+  const expected = vbbo.quantity === Number(quantity) ? millionths(vbbo[buys ? "ask" : "bid"]) : null;
+  const atVbbo = route.value !== "book" && !isShown("stop_price");
+  if (atVbbo && expected && (!limit || (buys ? expected <= limit : expected >= limit))) return [expected, "vbbo"];
+  if (isShown("price")) return [limit, "limit"];
+  if (isShown("stop_price")) return [millionths(ticket().elements.stop_price.value), "stop"];
+  return [millionths(document.querySelector('[data-live="last"]').dataset.price), "last"];
+}
 
-document.addEventListener("htmx:afterRequest", ({ detail }) => {
-  if (detail.requestConfig.elt.id === "ticket") document.getElementById("offline").hidden = Boolean(detail.successful);
-});
+function showFigures() {
+  const { dataset, elements } = ticket(), figure = (name) => ticket().querySelector(`[data-figure="${name}"]`);
+  const limit = isShown("price") ? millionths(elements.price.value) : null;
+  const quantity = /^\s*\d{1,10}\s*$/.test(elements.quantity.value) ? BigInt(elements.quantity.value) : null;
+  const [each, basis] = valuation(quantity, limit);
+  figure("basis").textContent = figure("basis").dataset[basis];
+  figure("value").textContent = each && quantity ? price(fromMillionths(each * quantity), 2) : "–";
+  const at = limit ?? millionths(document.querySelector('[data-live="last"]').dataset.price) ?? 0n;
+  const [, tick] = JSON.parse(dataset.ticks).findLast(([start]) => start <= at);
+  figure("tick").textContent = price(fromMillionths(BigInt(tick)), 2);
+  figure("off-tick").hidden = !limit || limit % BigInt(tick) === 0n;
+}
 
-// A request that ends on the sign-in page must not be swapped in as a fragment.
-document.addEventListener("htmx:beforeSwap", ({ detail }) => {
-  if (new URL(detail.xhr.responseURL).pathname === new URL(detail.requestConfig.path, location).pathname) return;
-  detail.shouldSwap = false;
-  location.reload();
-});
-
-// A level of the ladder fills the ticket in to trade with it. On pressing, as the row may be redrawn before a click ends.
-document.getElementById("ladder").addEventListener("pointerdown", ({ target: { dataset }, button, pointerType }) => {
-  if (!dataset.level || button !== 0 || pointerType === "touch") return;
-  const { elements } = document.getElementById("ticket");
-  elements.side.value = dataset.side === "ask" ? "buy" : "sell";
-  if (elements.type.value !== "iceberg") elements.type.value = "limit";
-  elements.price.value = dataset.level;
+function show() {
   showFields();
+  showFigures();
+}
+
+show();
+for (const name of ["input", "change", "print", "htmx:afterSwap"]) document.addEventListener(name, show);
+document.addEventListener("vbbo", ({ detail }) => ((vbbo = detail), show()));
+
+// A level of the ladder fills the ticket in to trade with it.
+function takeLevel({ level, side }) {
+  const { elements } = ticket();
+  elements.side.value = side === "ask" ? "buy" : "sell";
+  if (elements.type.value !== "iceberg") elements.type.value = "limit";
+  elements.price.value = level;
+  show();
   setTimeout(() => elements.quantity.focus());
-});
+}
+
+// The level under the pointer when it is pressed, as the row may change before a click ends. A finger may scroll.
+const ladder = document.getElementById("ladder");
+let pressed;
+ladder.addEventListener("pointerdown", ({ target, button }) => (pressed = button === 0 && target.dataset.level ? { ...target.dataset } : null));
+ladder.addEventListener("pointercancel", () => (pressed = null));
+ladder.addEventListener("pointerup", () => pressed && (takeLevel(pressed), (pressed = null)));

@@ -18,7 +18,7 @@ from trading.api.base import FirmView
 from trading.models import Offsets, Quote
 
 
-class _IsMarketMakerOrReading(BasePermission):
+class IsMarketMakerOrReading(BasePermission):
     code = "wrong_role"
     message = "This needs the role of a market maker, and is not for a DEA client. Compliance users may only read."
 
@@ -31,7 +31,7 @@ def _either(name: str, *serializers: Any) -> PolymorphicProxySerializer:
 
 
 class _Quotes(FirmView):
-    permission_classes = [_IsMarketMakerOrReading]
+    permission_classes = [IsMarketMakerOrReading]
     serializer_class = responses.QuoteSerializer
 
     def get_queryset(self) -> QuerySet[Quote]:
@@ -73,7 +73,7 @@ class QuoteDetail(_Quotes):
 
 
 class OffsetList(ListModelMixin, FirmView):
-    permission_classes = [_IsMarketMakerOrReading]
+    permission_classes = [IsMarketMakerOrReading]
     serializer_class = responses.OffsetsSerializer
 
     def get_queryset(self) -> QuerySet[Offsets]:

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from trading.api import orders, priorities, quotes, trades
+from trading.api import orders, priorities, quotes, totals, trades
 
 urlpatterns = [
     path("orders/", orders.OrderList.as_view()),
@@ -11,6 +11,8 @@ urlpatterns = [
     path("quotes/", quotes.QuoteList.as_view()),
     path("quotes/<str:name>/", quotes.QuoteDetail.as_view()),
     path("offsets/", quotes.OffsetList.as_view()),
+    path("positions/", totals.Positions.as_view()),
+    path("vbbo-fills/", totals.VbboFills.as_view()),
     path("trades/", trades.TradeList.as_view()),
     path("trades/<int:id>/", trades.TradeDetail.as_view()),
     path("trades/<int:id>/receipt/", trades.Receipt.as_view()),

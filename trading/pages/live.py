@@ -2,11 +2,20 @@
 
 from typing import Any
 
+from django.http import Http404
+
 from admission.models import Instrument
 from portal.core.templatetags.parts import amount, tone_of
 from trading import cursors, instruments, labels
 
 PRINTS = 20
+
+
+def instrument_or_404(name: str) -> Instrument:
+    """For a member's page, which may also show a test listing."""
+    if (instrument := Instrument.objects.with_state().named(name)) is None:
+        raise Http404
+    return instrument
 
 
 def phase_names() -> dict[str, dict[str, str]]:
@@ -30,5 +39,6 @@ def context(instrument: Instrument) -> dict[str, Any]:
             "phases": phase_names(),
             "auctions": {reason: str(label) for reason, label in labels.auction_reasons()},
             "kinds": {kind: str(label) for kind, label in labels.trade_kinds()},
+            "flags": {flag: str(label) for flag, label in labels.print_flags()},
         },
     }

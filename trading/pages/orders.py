@@ -7,22 +7,22 @@ from django import forms
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
-from rest_framework.exceptions import ValidationError
 
 from admission.access import firm_of, holds
 from admission.people.access import firm_to_read
 from portal.core import facts
 from portal.core.api.parsing import validated
-from portal.core.api.problems import Problem, malformed
 from portal.core.models import Role, User
 from portal.core.templatetags.parts import amount
 from trading import labels, services
 from trading.api.requests import AmendmentSerializer
 from trading.engine.vocabulary import OrderStatus
 from trading.models import Order, Report
-from trading.pages.ticket import PriceInput, QuantityInput
+from trading.pages import fragments
+from trading.pages.forms import DeskForm, PriceInput, QuantityInput
 from trading.runtime.senders import Sender
 
 _NOT_SHOWN = {"id", "firm", "status", "code", "rule", "detail", "updated_at"}
@@ -38,22 +38,35 @@ _EVENTS = {
     "cancelled": _("Cancelled"),
     "expired": _("Expired"),
 }
-# The engine's refusals that are about one field.
-_FIELDS = {"quantity_not_round_lot": "quantity", "quantity_below_filled": "quantity"}
 
 
-class AmendmentForm(forms.Form):
+class AmendmentForm(DeskForm):
     """Sends only what was changed on the page, so that a colleague's amendment meanwhile stands."""
+
+    refusal_fields = {"quantity_not_round_lot": "quantity", "quantity_below_filled": "quantity"}
 
     quantity = QuantityInput(label=_("New total quantity"), min_value=1, show_hidden_initial=True)
     price = PriceInput(label=_("Limit"), max_length=40, show_hidden_initial=True)
     stop_price = PriceInput(label=_("Stop price"), max_length=40, show_hidden_initial=True)
+    peak_quantity = QuantityInput(label=_("Peak"), min_value=1, show_hidden_initial=True)
+    peg_offset = PriceInput(label=_("Offset"), max_length=40, show_hidden_initial=True, widget=forms.TextInput)
 
     def __init__(self, order: Order, data: Any = None) -> None:
-        super().__init__(data, initial={name: getattr(order, name) for name in self.base_fields})
-        for name, applies in (("price", order.price), ("stop_price", order.stop_price and not order.triggered_at)):
-            if not applies:
-                del self.fields[name]
+        terms = {name: value for name in self.base_fields if (value := getattr(order, name)) is not None}
+        if order.triggered_at:
+            del terms["stop_price"]
+        super().__init__(data, initial=terms, auto_id=f"order-{order.id}-%s")
+        self.order, self.fields = order, {name: self.fields[name] for name in terms}
+
+    def send(self, sender: Sender) -> bool:
+        if not self.is_valid():
+            return False
+        with self.showing_errors():
+            if changes := {name: self.cleaned_data[name] for name in self.changed_data}:
+                services.amend_order(sender, self.order, **validated(AmendmentSerializer, changes))
+            else:
+                self.add_error(None, _("Change a figure first."))
+        return not self.errors
 
 
 def order_page(request: HttpRequest, id: int) -> HttpResponse:
@@ -61,7 +74,7 @@ def order_page(request: HttpRequest, id: int) -> HttpResponse:
     firm = (firm_of if posted else firm_to_read)(request.user, Role.TRADER)
     order = get_object_or_404(Order.objects.of(firm).select_related("instrument"), id=id)
     form = AmendmentForm(order, request.POST if posted else None)
-    if form.is_valid() and _amend(cast(User, request.user), order, form):
+    if form.send(Sender(cast(User, request.user))):
         messages.success(request, _("The order is amended."))
         return redirect(request.path)
     as_sent = {
@@ -77,19 +90,19 @@ def order_page(request: HttpRequest, id: int) -> HttpResponse:
     return render(request, "desk/order.html", context)
 
 
-def _amend(user: User, order: Order, form: AmendmentForm) -> bool:
-    if not form.changed_data:
-        form.add_error(None, _("Change a figure first."))
-        return False
-    try:
-        changes = validated(AmendmentSerializer, {name: form.cleaned_data[name] for name in form.changed_data})
-        services.amend_order(Sender(user), order, **changes)
-    except ValidationError as error:
-        for name, texts in malformed(error.detail).members["errors"].items():
-            form.add_error(name if name in form.fields else None, texts)
-    except Problem as problem:
-        form.add_error(_FIELDS.get(problem.code), problem.explanation)
-    return not form.errors
+def amend(request: HttpRequest, id: int) -> HttpResponse:
+    """In place, on the desk."""
+    order = get_object_or_404(Order.objects.of(firm_of(request.user, Role.TRADER)), id=id)
+    form = AmendmentForm(order, request.POST if request.method == "POST" else None)
+    form.send(Sender(cast(User, request.user)))
+    return fragments.editor(
+        request,
+        form,
+        back=reverse("desk", args=[order.instrument_id]),
+        title=order,
+        act=_("Save"),
+        hint=_("An amended order loses its place in the queue (Equiduct § 12(4))."),
+    )
 
 
 def _moment(report: Report) -> facts.Moment:

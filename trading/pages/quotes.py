@@ -2,27 +2,23 @@
 
 from typing import Any, cast
 
-from django import forms
 from django.contrib import messages
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext_lazy as _
-from rest_framework.exceptions import ValidationError
 
 from admission.access import firm_of
-from admission.models import Instrument
 from portal.core.api.parsing import validated
-from portal.core.api.problems import Problem, malformed
 from portal.core.models import Role, User
 from trading import services
 from trading.api.requests import NewQuoteSerializer
 from trading.models import Quote
-from trading.pages import live
-from trading.pages.ticket import PriceInput, QuantityInput
+from trading.pages import fragments, live
+from trading.pages.forms import DeskForm, PriceInput, QuantityInput
 from trading.runtime.senders import Sender
 
 
-class QuoteForm(forms.Form):
+class QuoteForm(DeskForm):
     bid = PriceInput(label=_("Bid"), max_length=40)
     bid_quantity = QuantityInput(label=_("Bid quantity"))
     ask = PriceInput(label=_("Ask"), max_length=40)
@@ -31,24 +27,24 @@ class QuoteForm(forms.Form):
 
 def quote(request: HttpRequest, name: str) -> HttpResponse:
     firm, sender = firm_of(request.user, Role.MARKET_MAKER), Sender(cast(User, request.user))
-    instrument = Instrument.objects.with_state().named(name)
-    if instrument is None:
-        raise Http404
+    instrument, withdraws = live.instrument_or_404(name), "withdraw" in request.POST
     standing: Any = Quote.objects.filter(firm=firm, instrument=instrument).values(*QuoteForm.base_fields).first()
-    form, problem = QuoteForm(initial=standing), None
-    try:
-        if "withdraw" in request.POST:
-            services.withdraw_quote(sender, instrument)
-            messages.success(request, _("Your firm's quote is withdrawn."))
-            return redirect(request.path)
-        if request.method == "POST" and (form := QuoteForm(request.POST)).is_valid():
-            services.enter_quote(sender, **validated(NewQuoteSerializer, {"instrument": name, **form.cleaned_data}))
-            messages.success(request, _("Your firm's quote is in the book."))
-            return redirect(request.path)
-    except ValidationError as error:
-        for field, texts in malformed(error.detail).members["errors"].items():
-            form.add_error(field if field in form.fields else None, texts)
-    except Problem as refusal:
-        problem = refusal
-    context = {"form": form, "problem": problem, "standing": standing}
-    return render(request, "desk/quote.html", live.context(instrument) | context)
+    data = request.POST if request.method == "POST" else None
+    # Whatever the fields hold, the quote can be withdrawn.
+    form = (DeskForm if withdraws else QuoteForm)(data, initial=standing, auto_id=f"quote-{instrument.pk}-%s")
+    if form.is_valid():
+        with form.showing_errors():
+            if withdraws:
+                services.withdraw_quote(sender, instrument)
+            else:
+                terms = validated(NewQuoteSerializer, {"instrument": instrument.pk, **form.cleaned_data})
+                services.enter_quote(sender, **terms)
+    if fragments.is_wanted(request):
+        second_act = standing and ("withdraw", _("Withdraw"))
+        return fragments.editor(request, form, back=request.path, act=_("Send quote"), second_act=second_act)
+    if form.is_bound and not form.errors:
+        done = _("Your firm's quote is withdrawn.") if withdraws else _("Your firm's quote is in the book.")
+        messages.success(request, done)
+        return redirect(request.path)
+    context = {"form": QuoteForm(initial=standing) if withdraws else form, "errors": form.non_field_errors()}
+    return render(request, "desk/quote.html", live.context(instrument) | context | {"standing": standing})

@@ -1,22 +1,24 @@
-"""The order ticket. It collects text; the API's serializer decides what is well-formed."""
+"""The order ticket."""
 
 import json
-import re
 from collections.abc import Mapping, Sequence
 from datetime import date
-from typing import Any
+from typing import Any, cast
 from uuid import uuid4
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
-from rest_framework.exceptions import ValidationError
 
+from admission import priorities
+from admission.models import Instrument
 from portal.core.api.parsing import validated
-from portal.core.api.problems import malformed
-from trading import labels
+from portal.core.api.problems import Problem
+from trading import instruments, labels, services
 from trading.api.requests import NewOrderSerializer
-from trading.engine.vocabulary import Condition, OrderType, Route, Side, StopTrigger, Validity
-from trading.services import NewOrder
+from trading.engine.vocabulary import Capacity, Condition, OrderType, Route, Side, StopTrigger, Validity
+from trading.models import Order
+from trading.pages.forms import DeskForm, PriceInput, QuantityInput
+from trading.runtime.senders import Sender
 
 # The API's fields that the ticket shows under another name.
 _SHOWN_AS = {"validity": "duration", "condition": "duration"}
@@ -34,36 +36,33 @@ SHOWN_IF: dict[str, Mapping[str, Sequence[str]]] = {
     "min_quantity": {"duration": [Condition.IOC]},
     "expire_date": {"duration": [Validity.GTD]},
     "expire_time": {"duration": [Validity.GTT]},
+    "provider": {"route": [Route.VBBO, Route.VBBO_NO_PROMISE]},
+    "prevent_self_match": {"capacity": [Capacity.PRINCIPAL]},
 }
+# Folded away until one of them is used.
+_FURTHER = ("dea_client", "client_code", "decision_code", "execution_code")
+# These stay as they were for the next order.
+_KEPT = ("side", "route", "type", "duration", "capacity", "prevent_self_match", "decision_code", "execution_code")
+# Where one of these is filled in too, the refusal may be about either field.
+_TWINS = {"price_not_on_tick": "stop_price", "quantity_not_round_lot": "peak_quantity"}
 
 
-class PriceInput(forms.CharField):
-    """Takes 10,05 as well as 10.05."""
-
-    widget = forms.TextInput({"inputmode": "decimal", "autocomplete": "off"})
-
-    def to_python(self, value: Any) -> str:
-        text = super().to_python(value) or ""
-        if re.fullmatch(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}", text):
-            raise forms.ValidationError(_("This comma could mark decimals or thousands. Use a point for decimals."))
-        return text if "." in text else text.replace(",", ".", 1)
+def _new_id() -> str:
+    return f"desk-{uuid4().hex[:16]}"
 
 
-class QuantityInput(forms.IntegerField):
-    """Digits alone: Django would read 1.000 as one."""
+class Ticket(DeskForm):
+    refusal_fields = {
+        "price_not_on_tick": "price",
+        "price_outside_collar": "price",
+        "quantity_not_round_lot": "quantity",
+        "quantity_too_large": "quantity",
+        "peak_too_small": "peak_quantity",
+        "validity_not_allowed": "duration",
+    }
 
-    def __init__(self, **options: Any) -> None:
-        super().__init__(widget=forms.TextInput({"inputmode": "numeric", "autocomplete": "off"}), **options)
-
-    def to_python(self, value: Any) -> int | None:
-        if value and not re.fullmatch(r"[0-9]{1,12}", str(value).strip()):
-            raise forms.ValidationError(_("Write a whole number, without a point or comma."))
-        return super().to_python(value)
-
-
-class Ticket(forms.Form):
     # New with every ticket, so that a second click is a resend and not a second order.
-    client_order_id = forms.CharField(widget=forms.HiddenInput, initial=lambda: f"desk-{uuid4().hex[:16]}")
+    client_order_id = forms.CharField(widget=forms.HiddenInput, initial=_new_id)
     side = forms.ChoiceField(label=_("Side"), choices=labels.sides, initial=Side.BUY, widget=forms.RadioSelect)
     route = forms.ChoiceField(label=_("Route"), choices=labels.routes, initial=Route.BOOK)
     type = forms.ChoiceField(label=_("Type"), choices=labels.order_types, initial=OrderType.LIMIT)
@@ -93,6 +92,28 @@ class Ticket(forms.Form):
     )
     min_quantity = QuantityInput(label=_("Minimum to trade"), required=False, min_value=1)
     capacity = forms.ChoiceField(label=_("Capacity"), choices=labels.capacities)
+    provider = forms.ChoiceField(label=_("Provider"), required=False)
+    prevent_self_match = forms.BooleanField(label=_("Prevent a trade with our own orders"), required=False)
+    dea_client = forms.CharField(label=_("DEA client"), required=False, max_length=20)
+    client_code = QuantityInput(label=_("Client code"), required=False)
+    decision_code = QuantityInput(label=_("Decision code"), required=False)
+    execution_code = QuantityInput(label=_("Execution code"), required=False)
+
+    def __init__(self, firm: str, instrument: Instrument, data: Any = None, **options: Any) -> None:
+        super().__init__(data, **options)
+        self.firm, self.instrument = firm, instrument
+        providers = [(each.code, each.name) for each in priorities.providers(firm, instrument)]
+        cast(forms.ChoiceField, self.fields["provider"]).choices = [("", _("By your firm's priority")), *providers]
+
+    @property
+    def ticks(self) -> str:
+        """For the page, which shows the tick at the typed limit: each step's start and tick, in millionths."""
+        ladder = instruments.ladder_of(self.instrument)
+        return json.dumps(list(zip(ladder.starts, ladder.ticks, strict=True)))
+
+    @property
+    def uses_further(self) -> bool:
+        return any(self[name].value() not in (None, "") for name in _FURTHER)
 
     @property
     def shown_if(self) -> str:
@@ -108,27 +129,35 @@ class Ticket(forms.Form):
                 self.errors.pop(name, None)
                 self.cleaned_data.pop(name, None)
 
-    def order(self, symbol: str) -> NewOrder | None:
+    def send(self, sender: Sender) -> Order | None:
         """The order, or None with each error beside its field."""
-        if not self.is_valid():
-            return None
-        data = self.cleaned_data
-        fields = {name: data[name] for name in ("client_order_id", "side", "route", "type", "quantity", "capacity")}
-        fields["condition" if data["duration"] in list(Condition) else "validity"] = data["duration"] or None
-        for name in SHOWN_IF:
-            if value := data.get(name):
-                fields[name] = value.isoformat() if isinstance(value, date) else value
-        try:
-            order: NewOrder = validated(NewOrderSerializer, {"instrument": symbol, **fields})
-        except ValidationError as error:
-            for name, messages in malformed(error.detail).members["errors"].items():
-                self.show_error(name, messages)
-            return None
-        return order
+        with self.showing_errors():
+            if self.is_valid():
+                (entry,) = services.enter_orders(sender, [validated(NewOrderSerializer, self._as_for_the_api())])
+                if entry.problem:
+                    raise entry.problem
+                return entry.order
+        return None
+
+    def following(self) -> "Ticket":
+        """The ticket for the next order."""
+        return Ticket(self.firm, self.instrument, initial={name: self.cleaned_data.get(name) for name in _KEPT})
+
+    def show_refusal(self, problem: Problem) -> None:
+        if problem.code == "duplicate_client_order_id":
+            self.data = {**dict(self.data.items()), "client_order_id": _new_id()}
+        if self.cleaned_data.get(_TWINS.get(problem.code, "")):
+            self.add_error(None, problem.explanation)
+        else:
+            super().show_refusal(problem)
 
     def show_error(self, name: str, messages: str | list[str]) -> None:
-        """Beside the field if the ticket shows it, and else on top."""
         name = _SHOWN_AS.get(name, name)
-        self.add_error(
-            name if name in self.fields and not self[name].is_hidden and self.applies(name) else None, messages
-        )
+        super().show_error(name if self.applies(name) else "", messages)
+
+    def _as_for_the_api(self) -> dict[str, Any]:
+        given = {name: value for name, value in self.cleaned_data.items() if value not in (None, "")}
+        if duration := given.pop("duration", None):
+            given["condition" if duration in list(Condition) else "validity"] = duration
+        dates = {name: value.isoformat() for name, value in given.items() if isinstance(value, date)}
+        return {"instrument": self.instrument.pk, **given, **dates}

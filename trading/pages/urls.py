@@ -1,16 +1,19 @@
 from django.urls import path
 
-from trading.pages import desk, history, orders, priorities, quotes, receipts
+from trading.pages import activity, desk, history, making, orders, priorities, quotes, receipts
 
 urlpatterns = [
     path("desk/", desk.choose, name="choose-instrument"),
     path("desk/<str:name>/", desk.desk, name="desk"),
     path("desk/<str:name>/quote/", quotes.quote, name="quote"),
+    path("desk/<str:name>/offsets/", making.report, name="report-offsets"),
+    path("market-making/", making.screen, name="making"),
     path("orders/", history.orders, name="orders"),
-    path("orders/activity/", desk.activity, name="activity"),
-    path("orders/cancel-all/", desk.cancel_all, name="cancel-all"),
+    path("orders/activity/", activity.tables, name="activity"),
+    path("orders/cancel-all/", activity.cancel_all, name="cancel-all"),
     path("orders/<int:id>/", orders.order_page, name="order"),
-    path("orders/<int:id>/cancel/", desk.cancel, name="cancel-order"),
+    path("orders/<int:id>/amend/", orders.amend, name="amend-order"),
+    path("orders/<int:id>/cancel/", activity.cancel, name="cancel-order"),
     path("trades/", history.trades, name="trades"),
     path("trades/<int:id>/receipt/", receipts.receipt_page, name="receipt"),
     path("firm/priorities/", priorities.ranking, name="firm-priorities"),

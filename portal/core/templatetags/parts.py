@@ -35,11 +35,18 @@ def amount(value: Decimal | int, decimals: int = 0) -> str:
     return number_format(Decimal(plain(Decimal(value), decimals)), force_grouping=True)
 
 
-def signed(percent: Decimal | None) -> str:
-    if percent is None:
+@register.filter
+def with_sign(value: Decimal | int | None, decimals: int = 0, unit: str = "") -> str:
+    """Rounded half up to that many decimals, and coloured."""
+    if value is None:
         return "–"
-    tone, sign = ("up", "+") if percent > 0 else ("down", "−") if percent < 0 else ("", "")
-    return format_html('<span class="{}">{}{}%</span>', tone, sign, amount(abs(percent), 2))
+    size = abs(Decimal(value)).quantize(Decimal(1).scaleb(-decimals), "ROUND_HALF_UP")
+    tone, sign = ("", "") if not size else ("up", "+") if value > 0 else ("down", "−")
+    return format_html('<span class="{}">{}{}{}</span>', tone, sign, amount(size, decimals), unit)
+
+
+def signed(percent: Decimal | None) -> str:
+    return with_sign(percent, 2, "%")
 
 
 @register.inclusion_tag("parts/field.html")

@@ -1,0 +1,59 @@
+"""What the desk's forms share. They collect text; the API's serializers decide what is well-formed."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+from rest_framework.exceptions import ValidationError
+
+from portal.core.api.problems import Problem, malformed
+
+
+class PriceInput(forms.CharField):
+    """Takes 10,05 as well as 10.05."""
+
+    widget = forms.TextInput({"inputmode": "decimal", "autocomplete": "off"})
+
+    def to_python(self, value: Any) -> str:
+        text = super().to_python(value) or ""
+        if re.fullmatch(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}", text):
+            raise forms.ValidationError(_("This comma could mark decimals or thousands. Use a point for decimals."))
+        return text if "." in text else text.replace(",", ".", 1)
+
+
+class QuantityInput(forms.IntegerField):
+    """Digits alone: Django would read 1.000 as one."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(widget=forms.TextInput({"inputmode": "numeric", "autocomplete": "off"}), **options)
+
+    def to_python(self, value: Any) -> int | None:
+        if value and not re.fullmatch(r"[0-9]{1,19}", str(value).strip()):
+            raise forms.ValidationError(_("Write a whole number, without a point or comma."))
+        return super().to_python(value)
+
+
+class DeskForm(forms.Form):
+    # The field that each of the engine's refusals is about, by its code.
+    refusal_fields: dict[str, str] = {}
+
+    @contextmanager
+    def showing_errors(self) -> Iterator[None]:
+        """Puts what a serializer or the engine objects to beside its field."""
+        try:
+            yield
+        except ValidationError as error:
+            for name, messages in malformed(error.detail).members["errors"].items():
+                self.show_error(name, messages)
+        except Problem as problem:
+            self.show_refusal(problem)
+
+    def show_refusal(self, problem: Problem) -> None:
+        self.show_error(self.refusal_fields.get(problem.code, ""), problem.explanation)
+
+    def show_error(self, name: str, messages: str | list[str]) -> None:
+        """On top, unless the form shows that field."""
+        self.add_error(name if name in self.fields and not self[name].is_hidden else None, messages)
