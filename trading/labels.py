@@ -117,6 +117,21 @@ def trade_kinds() -> Choices:
     ]
 
 
+def print_flags() -> Choices:
+    return [
+        (v.Flag.LIQUID, _("Negotiated, in a liquid instrument")),
+        (v.Flag.ILLIQUID, _("Negotiated, in an illiquid instrument")),
+        (v.Flag.OFF_MARKET, _("Negotiated, on terms other than the current price")),
+        (v.Flag.LARGE, _("Large in scale")),
+        (v.Flag.BENCHMARK, _("Priced from a benchmark")),
+        (v.Flag.PORTFOLIO, _("Part of a portfolio trade")),
+        (v.Flag.CONTINGENT, _("Contingent on another trade")),
+        (v.Flag.ALGORITHM, _("An algorithm took part")),
+        (v.Flag.CANCELLATION, _("Cancels an earlier trade")),
+        (v.Flag.AMENDMENT, _("Replaces a cancelled trade")),
+    ]
+
+
 def allocation_bases() -> Choices:
     return [
         (v.AllocationBasis.DIRECTED, _("The order was directed to this provider (Equiduct § 28(4)).")),

@@ -11,7 +11,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from admission.models.fields import POSITIVE, QUANTITY, status_field
-from admission.models.parameters import DEFAULTS, Parameters
+from admission.models.parameters import DEFAULTS, LIMITS, PUBLISHED, Parameters
 from admission.validators import (
     CODE_PATTERN,
     validate_code,
@@ -212,6 +212,11 @@ class Instrument(Staged, Parameters):
     def in_force(self) -> dict[str, Any]:
         """Each parameter as it applies: the instrument's own, else its segment's, else the default."""
         return self.laid_over(self.segment.in_force)
+
+    def published_limits(self) -> list[tuple[Any, Any]]:
+        """Each that is in force, with its label."""
+        values = self.in_force
+        return [(LIMITS[name], values[name]) for name in PUBLISHED if values[name] is not None]
 
     def markets_of_the_hour(self) -> list["ReferenceMarket"]:
         """The further markets that are within their hours. A substitute rests with the market that it stands in for."""

@@ -49,6 +49,17 @@ LIMITS = {
     "fair_usage_max_daily_value": _("a firm's daily value with the liquidity promise"),
     "fair_usage_max_orders": _("a firm's orders with the promise in the window"),
 }
+# On an instrument's public page: those that an order or quote must keep to. Known corridors could be played.
+PUBLISHED = (
+    "min_quote_quantity",
+    "max_spread_percent",
+    "min_peak",
+    "min_iceberg_value",
+    "price_collar_percent",
+    "max_order_quantity",
+    "max_order_value",
+    "fair_usage_max_value",
+)
 NAMES = list({**DEFAULTS, **LIMITS})
 
 

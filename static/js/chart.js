@@ -39,7 +39,7 @@ async function read(path) {
 
 function showDay(figures) {
   for (const element of document.querySelectorAll("[data-day]")) {
-    const name = element.dataset.day, value = figures[name];
+    const name = element.dataset.day, value = name === "negotiated" ? figures.negotiated.volume : figures[name];
     if (name === "change_percent") showChange(element, value === null ? null : Number(value));
     else if (name === "turnover") element.textContent = quantity(BigInt(value.split(".")[0]));
     else element.textContent = typeof value === "number" ? quantity(value) : price(value, decimals);

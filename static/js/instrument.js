@@ -56,7 +56,7 @@ function showLastPrice(text) {
 function showPrint(print) {
   const body = document.querySelector("#prints tbody");
   const row = body.insertRow(0);
-  addCell(row, "text-secondary", time(print.time));
+  addCell(row, "text-secondary", time(print.traded_at));
   addCell(row, "num fw-medium", price(print.price, live.decimals));
   addCell(row, "num", quantity(print.quantity));
   const kind = addCell(row, "text-secondary", live.kinds[print.kind]);

@@ -19,10 +19,11 @@ function addTurnover({ instrument, price: each, quantity: size, flags }) {
 }
 
 function showPrint(print) {
+  if (print.kind === "negotiated") return;
   const { instrument } = print, { base } = rows.get(instrument).dataset;
   // The figures of a new day start from another close.
   if (new Date(print.time) >= new Date(table.dataset.dayEnds)) return location.reload();
-  const isOfToday = new Date(print.traded_at ?? print.time) >= new Date(table.dataset.dayStarts);
+  const isOfToday = new Date(print.traded_at) >= new Date(table.dataset.dayStarts);
   followLastPrice(print, (last) => {
     show(instrument, "last", last);
     if (isOfToday) showChange(cell(instrument, "change"), base && last ? (100 * (last - base)) / base : null);

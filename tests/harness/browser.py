@@ -5,6 +5,7 @@ import shutil
 from pathlib import Path
 
 import pytest
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect, sync_playwright
 
 expect.set_options(timeout=20_000)
@@ -60,3 +61,14 @@ def photograph(page, name):
     if folder := os.environ.get("PARKETT_TESTS_SCREENSHOTS"):
         # Hiding the caret leaves a style attribute on each input, which htmx would copy against the CSP.
         page.screenshot(path=Path(folder) / f"{name}.png", full_page=True, caret="initial")
+
+
+def barriers(page, *rules):
+    """What axe-core finds serious or critical on the page, by all its rules or by those named."""
+    options = {"resultTypes": ["violations"], **({"runOnly": list(rules)} if rules else {})}
+    return [
+        f"{page.url}: {violation['id']} at {node['target']}"
+        for violation in Axe().run(page, options=options).response["violations"]
+        for node in violation["nodes"][:3]
+        if violation["impact"] in ("serious", "critical")
+    ]
