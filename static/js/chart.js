@@ -15,7 +15,7 @@ const chart = createChart(holder, {
   handleScroll: { mouseWheel: false, vertTouchDrag: false },
   handleScale: { mouseWheel: false },
   localization: { locale: "en-GB", timeFormatter: (time) => (picker.value === "1d" ? day(time) : `${day(time)} ${clock(time)}`) },
-  timeScale: { barSpacing: 10, tickMarkFormatter: (time, kind) => (picker.value === "1d" || kind < 3 ? day : clock)(time), timeVisible: true },
+  timeScale: { barSpacing: 10, rightOffset: 2, tickMarkFormatter: (time, kind) => (picker.value === "1d" || kind < 3 ? day : clock)(time), timeVisible: true },
 });
 const candles = chart.addSeries(CandlestickSeries, { priceFormat: { precision: decimals, minMove: 10 ** -decimals } });
 const volume = chart.addSeries(HistogramSeries, { priceScaleId: "", priceFormat: { type: "volume" }, color: "#8892a066", lastValueVisible: false, priceLineVisible: false });
@@ -28,7 +28,7 @@ function paint() {
   const lines = { color: "#8892a022" }, border = { borderColor: "#8892a055" };
   chart.applyOptions({ layout: { textColor: quiet, fontFamily: style.fontFamily }, grid: { vertLines: lines, horzLines: lines }, timeScale: border, rightPriceScale: border });
   // Rising candles are hollow, so that they differ by more than colour.
-  candles.applyOptions({ upColor: "transparent", borderUpColor: up, wickUpColor: up, downColor: down, borderDownColor: down, wickDownColor: down });
+  candles.applyOptions({ priceLineColor: quiet, upColor: "transparent", borderUpColor: up, wickUpColor: up, downColor: down, borderDownColor: down, wickDownColor: down });
 }
 
 async function read(path) {

@@ -65,7 +65,8 @@ def photograph(page, name):
 
 def barriers(page, *rules):
     """What axe-core finds serious or critical on the page, by all its rules or by those named."""
-    options = {"resultTypes": ["violations"], **({"runOnly": list(rules)} if rules else {})}
+    # Preloading copies the style sheets into the page, which the content security policy forbids.
+    options = {"resultTypes": ["violations"], "preload": False, **({"runOnly": list(rules)} if rules else {})}
     return [
         f"{page.url}: {violation['id']} at {node['target']}"
         for violation in Axe().run(page, options=options).response["violations"]

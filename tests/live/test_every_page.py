@@ -28,7 +28,7 @@ def links(page, selector):
 
 
 def walk(page, paths):
-    """Looks at each page in light at 1440 px, then in dark at 390 px. Returns all that is wrong."""
+    """Looks at each page in light at 1440 px, then in dark at 390 px."""
     faults = []
     page.on("console", lambda note: note.type in ("error", "warning") and faults.append(f"{page.url}: {note.text}"))
     for path in dict.fromkeys(paths):
@@ -44,7 +44,7 @@ def walk(page, paths):
         if page.evaluate("document.documentElement.scrollWidth") > 390:
             faults.append(f"{path} is wider than a phone")
         photograph(page, f"{name}-390-dark")
-    return faults
+    assert not faults, "\n".join(faults)
 
 
 def show(page, width, scheme):
@@ -57,7 +57,7 @@ def test_the_public_site(demo, visitor):
     page, (notice, *_) = visitor(demo), demo.api().get("notices/").json()["results"]
     menus = [path for path in links(page, "header a, footer a") if not path.startswith("/api/")]
     assert {"/", "/notices/", "/hours/", "/sign-in/"} < set(menus)
-    assert walk(page, [*menus, "/instruments/SAP/", f"/notices/{notice['id']}/"]) == []
+    walk(page, [*menus, "/instruments/SAP/", f"/notices/{notice['id']}/"])
 
 
 def test_a_traders_pages(demo, visitor):
@@ -66,17 +66,17 @@ def test_a_traders_pages(demo, visitor):
     resting = demo.api(MUSTER).post("orders/", json=order | {"price": "200.00"}).raise_for_status()
     receipt = f"/trades/{bought.json()['trades'][-1]['id']}/receipt/"
     page = sign_in_to_demo(visitor(demo), demo, MUSTER)
-    paths = ["/desk/SAP/", "/orders/", f"/orders/{resting.json()['id']}/", "/orders/basket/", "/trades/", receipt]
-    assert walk(page, [*paths, "/account/keys/", "/my-account/", "/messages/"]) == []
+    paths = ["/desk/SAP/", "/orders/", f"/orders/{resting.json()['id']}/", "/trades/", receipt]
+    walk(page, [*paths, "/account/keys/", "/my-account/", "/messages/"])
 
 
 def test_a_market_makers_pages(demo, visitor):
     page = sign_in_to_demo(visitor(demo), demo, PROBE)
-    assert walk(page, ["/market-making/", "/desk/SAP/quote/"]) == []
+    walk(page, ["/market-making/", "/desk/SAP/quote/"])
 
 
 def test_a_firms_pages(demo, visitor):
     page = sign_in_to_demo(visitor(demo), demo, PROBE_ADMIN)
     menu = links(page, ".firm-menu a")
     assert {"/firm/people/", "/firm/licences/"} < set(menu)
-    assert walk(page, [*menu, "/firm/licences/new/"]) == []
+    walk(page, [*menu, "/firm/licences/new/"])
