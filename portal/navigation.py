@@ -16,7 +16,11 @@ from portal.core.models import Role, Venue
 
 def navigation(request: HttpRequest) -> dict[str, Any]:
     """Lazy, because admin pages and fragments do not show it."""
-    return {"navigation": SimpleLazyObject(lambda: _links(request)), "is_demo": SimpleLazyObject(Venue.is_demo)}
+    return {
+        "navigation": SimpleLazyObject(lambda: _links(request)),
+        "public_pages": SimpleLazyObject(lambda: [(label, reverse(name)) for label, name in _public_pages()]),
+        "is_demo": SimpleLazyObject(Venue.is_demo),
+    }
 
 
 def home(request: HttpRequest) -> HttpResponse:
@@ -24,6 +28,14 @@ def home(request: HttpRequest) -> HttpResponse:
     if holds(request.user, Role.TRADER) and Trader.objects.filter(user=request.user.pk, status="active").exists():
         return redirect("choose-instrument")
     return redirect("admin:index" if holds(request.user, Role.STAFF) else "firm-home")
+
+
+def _public_pages() -> list[tuple[str, str]]:
+    """In the footer, and for a visitor in the main menu too."""
+    return [
+        (_("Hours"), "hours"),
+        (_("API"), "api-docs"),
+    ]
 
 
 def _links(request: HttpRequest) -> list[dict[str, Any]]:
@@ -37,12 +49,11 @@ def _links(request: HttpRequest) -> list[dict[str, Any]]:
         (_("Orders"), "orders", may_read(user, Role.TRADER)),
         (_("Trades"), "trades", membership_of(user) is not None),
         (_("Firm"), "firm-home", signed_in and (membership_of(user) is not None or not holds(user, Role.STAFF))),
-        (_("Hours"), "hours", True),
         (_("Notices"), "notices", True),
         (_("API keys"), "keys", signed_in),
         (_("Account"), "mfa_index", signed_in),
         (_("Administration"), "admin:index", signed_in and holds(user, Role.STAFF)),
-        (_("API"), "api-docs", True),
+        *((label, name, not signed_in) for label, name in _public_pages()),
     ]
     here = "/" + request.path.split("/")[1].replace("instruments", "")
     shown = [(label, reverse(name)) for label, name, visible in links if visible]

@@ -199,7 +199,7 @@ class Instrument(Staged, Parameters):
         verbose_name_plural = _("instruments")
 
     def __str__(self) -> str:
-        return f"{self.symbol} {self.name}"
+        return self.symbol if self.name == self.symbol else f"{self.symbol} {self.name}"
 
     def clean(self) -> None:
         super().clean()

@@ -17,7 +17,6 @@ from trading import services, totals
 from trading.engine.vocabulary import OrderStatus
 from trading.models import Order, Trade
 from trading.pages import fragments
-from trading.pages.history import TradeTable
 from trading.runtime.senders import Sender
 
 _ORDERS, _FILLS = 50, 20
@@ -27,11 +26,10 @@ def context(firm: str) -> dict[str, Any]:
     open_orders = Order.objects.of(firm).filter(status=OrderStatus.OPEN)
     # At one moment, so that the three tables agree.
     with database.consistent_reads():
-        fills = list(Trade.objects.of(firm)[:_FILLS])
         return {
             "open_orders": list(open_orders[:_ORDERS]),
             "open_count": open_orders.count(),
-            "fills": TradeTable(firm, fills, orderable=False, exclude=["counterparty"]),
+            "fills": [(trade, trade.side_of(firm)) for trade in Trade.objects.of(firm)[:_FILLS]],
             "positions": totals.positions(firm),
         }
 

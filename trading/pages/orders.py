@@ -15,6 +15,7 @@ from admission.access import firm_of, holds
 from admission.people.access import firm_to_read
 from portal.core import facts
 from portal.core.api.parsing import validated
+from portal.core.api.problems import Problem
 from portal.core.models import Role, User
 from portal.core.templatetags.parts import amount
 from trading import labels, services
@@ -57,6 +58,13 @@ class AmendmentForm(DeskForm):
             del terms["stop_price"]
         super().__init__(data, initial=terms, auto_id=f"order-{order.id}-%s")
         self.order, self.fields = order, {name: self.fields[name] for name in terms}
+
+    def show_refusal(self, problem: Problem) -> None:
+        prices = [name for name in self.changed_data if name in ("price", "stop_price")]
+        if problem.code in ("price_not_on_tick", "price_outside_collar") and len(prices) == 1:
+            self.show_error(prices[0], problem.explanation)
+        else:
+            super().show_refusal(problem)
 
     def send(self, sender: Sender) -> bool:
         if not self.is_valid():
