@@ -51,7 +51,8 @@ class Position:
 
     @property
     def last_price(self) -> Decimal | None:
-        return instruments.state_of(self.instrument).last_price
+        price: Decimal | None = instruments.state_of(self.instrument).last_price
+        return price
 
     @property
     def result(self) -> Decimal | None:

@@ -109,7 +109,7 @@ class QuantitySerializer(serializers.Serializer[Any]):
 
 
 class PublicView(generics.GenericAPIView[Any]):
-    permission_classes = [AllowAny]
+    permission_classes: Any = [AllowAny]
     serializer_class = InstrumentSerializer
     queryset = Instrument.objects.none()
 

@@ -92,7 +92,7 @@ def test_delisting_keeps_its_notice_period_and_then_deletes_the_orders(on_day, r
     assert refusal(exchange[MUSTER].send("buy", 1, "230.00"))[1] == "instrument_not_tradable"
     assert exchange[MUSTER].get(f"orders/{order['id']}/").json()["status"] == "cancelled"
     titles = [notice["title"] for notice in notices(exchange, "DE0007164600")]
-    assert titles == ["SAP SAP: Delisted", "SAP SAP: Delisting announced", "SAP SAP: New listing"]
+    assert titles == ["SAP: Delisted", "SAP: Delisting announced", "SAP: New listing"]
 
 
 def test_the_issuer_can_have_the_notice_shortened_and_staff_can_call_it_off(exchange, staff, on_day):

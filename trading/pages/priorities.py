@@ -18,7 +18,7 @@ from portal.core.lifecycle import NotAllowed
 from trading import labels, previews
 from trading.engine.prices import MAX_QUANTITY
 from trading.engine.vocabulary import Side
-from trading.pages.ticket import QuantityInput
+from trading.pages.forms import QuantityInput
 
 _MAX_PROVIDERS = 200
 
