@@ -246,6 +246,11 @@ CELERY_BEAT_SCHEDULE = {
     "run-the-schedule": {"task": "trading.tasks.run_the_schedule", "schedule": 5, "options": {"expires": 60}},
     "fold-candles": {"task": "marketdata.tasks.fold_candles", "schedule": 3, "options": {"expires": 60}},
     "meet-deadlines": {"task": "admission.tasks.meet_deadlines", "schedule": 10, "options": {"expires": 60}},
+    "confirm-and-instruct": {
+        "task": "trading.settlement.tasks.confirm_and_instruct",
+        "schedule": 5,
+        "options": {"expires": 10},
+    },
     "send-mail": {"task": "portal.core.tasks.send_mail", "schedule": 10, "options": {"expires": 60}},
     "clear-away-sign-ins": {
         "task": "portal.core.tasks.clear_away_sign_ins",

@@ -6,6 +6,7 @@ pytest_plugins = [
     "tests.harness.exchange",
     "tests.harness.admission",
     "tests.harness.operations",
+    "tests.harness.settlement",
     "tests.harness.servers",
     "tests.harness.venues",
     "tests.harness.browser",

@@ -32,6 +32,13 @@ def firm_menu(context: Any) -> dict[str, Any]:
             (_("Kill switches"), "kill-switches", admitted),
             (_("Outages"), "outages", admitted),
         ],
+        _("Settlement"): [
+            (_("Terms and files"), "settlement", admitted),
+            (_("Confirmations"), "confirmations", admitted),
+            (_("Instructions"), "instructions", admitted),
+            (_("Ways of settling"), "settlement-ways", admitted),
+            (_("Discrepancies"), "discrepancies", admitted),
+        ],
         _("VBBO"): [
             (_("Notifications"), "notifications", admitted),
             (_("Priorities"), "priorities", admitted),

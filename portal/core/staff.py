@@ -32,6 +32,7 @@ _GRANTS: dict[StaffGroup, dict[str, tuple[str, ...]]] = {
         # Rows within an instrument's form.
         "admission.referencemarket": (*_EDIT, "delete"),
         "trading": _EDIT,
+        "settlement": _VIEW,
         "marketdata": _EDIT,
         "core.apikey": _EDIT,
     },

@@ -23,6 +23,7 @@ class Person(NamedTuple):
 
 
 SEGMENT = ("REGULATED", "Regulated market")
+CLEARING_HOUSE = {"code": "PHANTOM", "name": "Phantom Clearing (fictional)", "seat": "Berlin"}
 FURTHER_MARKETS = ("CEUX", "TQEX")
 
 SHARES = [

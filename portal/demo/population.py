@@ -10,6 +10,8 @@ from marketdata.watchlist.models import Watched
 from portal.core import audit
 from portal.core.models import Role, User, Venue
 from portal.demo import cast
+from trading.settlement import services as settlement
+from trading.settlement.models import ClearingHouse, Terms
 
 ACTOR = "demo set-up"
 
@@ -24,6 +26,8 @@ def populate() -> None:
     for share in cast.SHARES:
         if not Instrument.objects.filter(symbol=share.symbol).exists():
             _list(share, segment)
+    house = ClearingHouse.objects.get_or_create(code=cast.CLEARING_HOUSE["code"], defaults=cast.CLEARING_HOUSE)[0]
+    settlement.set_terms(Terms(segment=segment, clearing_house=house), actor=ACTOR, reason="")
     tests = _test_segment()
 
     clients = cast.ORDER_FLOW_FIRMS | dict([cast.RETAIL_FIRM])

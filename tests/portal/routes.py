@@ -42,7 +42,7 @@ ACCESS = [
     (r"firm/(people|users|invitations|documents)/(<id>/)?", OVERSEERS, {ADMIN}),
     (r"api:firm/changes/(<id>/)?", OVERSEERS, {ADMIN}),
     (r"firm/changes/(<id>/)?", OVERSEERS),
-    (r"firm/outages/.*", FIRM),
+    (r"firm/(outages|discrepancies|confirmations|instructions|settlement)/.*", FIRM),
     (r"firm/.*/(kill|revoke-keys)/", TRADERS | {ADMIN}),
     (r"firm/.*/issue-key/", TRADERS),
     (r"firm/traders/<id>/declare-lapse/", {ADMIN, TRADER}),

@@ -90,6 +90,10 @@ def world(exchange, staff, priced):
     }
     ids["trades"] = keys[r.CLIENT_KEY].order("buy", 1, route="vbbo", client_order_id=f"{SECRET}1")["trades"][0]["id"]
     ids["orders"] = keys[r.CLIENT_KEY].order("buy", 1, "231.00", client_order_id=SECRET)["id"]
+    add("settlement-ways", account=SECRET)
+    add("discrepancies", day=in_days(0), text=SECRET)
+    staff.client.post("/admin/settlement/run/add/", {"reason": "For the walk"})
+    ids |= {kind: boss.results(f"firm/{kind}/")[0]["id"] for kind in ("settlement", "instructions")}
     act(boss, f"algorithms/{ids['algorithms']}/kill")
     staff.act("vbboexclusion", None, "exclude", firm="MUSTER", as_provider="on", reason=SECRET)
     return keys, ids | {

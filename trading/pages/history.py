@@ -39,7 +39,9 @@ class OrderTable(parts.Table):
 
 
 class TradeTable(parts.Table):
-    time = parts.Time(verbose_name=_("Time"), attrs={"td": {"class": "text-wrap"}})
+    time = parts.Time(
+        verbose_name=_("Time"), linkify=("confirmation", [tables.A("pk")]), attrs={"td": {"class": "text-wrap"}}
+    )
     instrument = tables.Column(_("Instrument"), accessor="instrument_id")
     side = tables.Column(_("Side"), orderable=False, empty_values=())
     quantity = parts.Number(_("Quantity"))

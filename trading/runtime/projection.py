@@ -1,12 +1,11 @@
 """What events mean for the rows of orders, trades and quotes. The writer stores these; `verify` compares them."""
 
-from collections.abc import Iterable
 from datetime import datetime
 from typing import Any
 
-from django.db import connection, models
+from django.db import models
 
-from portal.core import clock
+from portal.core import clock, database
 from portal.core.amounts import AmountField
 from trading.engine import events as e
 from trading.engine.prices import to_decimal
@@ -69,10 +68,10 @@ class Projection:
 
     def store(self) -> None:
         Order.objects.bulk_create(Order(id=id, **row) for id, row in self.orders.items() if "created_at" in row)
-        _update(Order, ((id, row) for id, row in self.orders.items() if "created_at" not in row))
+        database.update(Order, ((id, row) for id, row in self.orders.items() if "created_at" not in row))
         Pricing.objects.bulk_create(Pricing(id=id, content=journal.pack(event)) for id, event in self.pricings.items())
         Trade.objects.bulk_create(Trade(id=id, **row) for id, row in self.trades.items())
-        _update(Trade, ((id, {"cancelled_at": time}) for id, time in self.cancelled.items()))
+        database.update(Trade, ((id, {"cancelled_at": time}) for id, time in self.cancelled.items()))
         Quote.objects.bulk_create(
             (Quote(instrument_id=key[0], firm_id=key[1], **row) for key, row in self.quotes.items() if row),
             update_conflicts=True,
@@ -167,16 +166,3 @@ def _quote(event: e.Quoted, time: datetime) -> Fields | None:
         "ask_quantity": event.ask_quantity,
         "updated_at": time,
     }
-
-
-def _update(model: type[models.Model], rows: Iterable[tuple[int, Fields]]) -> None:
-    """One statement for each set of columns. `bulk_update` needs whole rows, and builds a CASE for every value."""
-    groups: dict[tuple[str, ...], list[list[Any]]] = {}
-    field: Any = model._meta.get_field
-    for id, row in rows:
-        values = [field(name).get_db_prep_save(value, connection) for name, value in row.items()]
-        groups.setdefault(tuple(row), []).append([*values, id])
-    for names, parameters in groups.items():
-        columns = ", ".join(f"{connection.ops.quote_name(field(name).column)} = %s" for name in names)
-        with connection.cursor() as cursor:
-            cursor.executemany(f"UPDATE {model._meta.db_table} SET {columns} WHERE id = %s", parameters)

@@ -1,0 +1,27 @@
+"""What the routes that give a file share."""
+
+import re
+from datetime import date
+from typing import Any
+
+from django.utils import timezone
+from rest_framework.exceptions import NotFound, ValidationError
+from rest_framework.request import Request
+from rest_framework.views import APIView
+
+
+class FileView(APIView):
+    def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
+        """A caller may accept `text/csv` alone, and still gets errors as JSON."""
+        return super().perform_content_negotiation(request, force=True)
+
+
+def past_day(text: str) -> date:
+    """The day in a file's name. Today counts."""
+    try:
+        day = date.fromisoformat(text if re.fullmatch(r"2[0-9]{3}-[0-9]{2}-[0-9]{2}", text) else "")
+    except ValueError:
+        raise ValidationError({"date": ['Must be a day such as "2026-03-02".']}) from None
+    if day > timezone.localdate():
+        raise NotFound("This day has not begun.")
+    return day
