@@ -262,6 +262,11 @@ CELERY_BEAT_SCHEDULE = {
         "schedule": 60,
         "options": {"expires": 60},
     },
+    "follow-the-journal": {
+        "task": "trading.surveillance.tasks.follow_the_journal",
+        "schedule": 5,
+        "options": {"expires": 5},
+    },
     "lost-sockets": {"task": "trading.tasks.cancel_for_lost_sockets", "schedule": 2, "options": {"expires": 10}},
     "prune-reference-data": {"task": "trading.tasks.prune_reference_data", "schedule": 60, "options": {"expires": 60}},
 }

@@ -21,6 +21,7 @@ from trading.instruments import Directory, refused
 from trading.models import Order
 from trading.runtime import gateway, offsets
 from trading.runtime.senders import Sender
+from trading.surveillance.records import turned_away
 
 # The gateway fills the firm in.
 _SENDER = ""
@@ -33,6 +34,10 @@ class NewOrder:
     terms: Terms
     dea_client: str = ""
     algorithm: str = ""
+
+    def command(self, instrument: str | None = None) -> c.EnterOrder:
+        ids = {"dea_client": self.dea_client, "algorithm": self.algorithm}
+        return c.EnterOrder(instrument or self.instrument, _SENDER, self.client_order_id, self.terms, **ids)
 
 
 @dataclass
@@ -67,9 +72,9 @@ def enter_orders(sender: Sender, orders: Sequence[NewOrder]) -> list[Entry]:
             entry.problem = problem
             continue
         sent.append(entry)
-        ids = {"dea_client": order.dea_client, "algorithm": order.algorithm}
-        command = c.EnterOrder(instrument.pk, _SENDER, order.client_order_id, order.terms, **ids)
-        addressed.append((instrument.partition, command))
+        addressed.append((instrument.partition, order.command(instrument.pk)))
+    pairs = zip(orders, entries, strict=True)
+    turned_away.keep(sender, [(order.command(), entry.problem) for order, entry in pairs if entry.problem])
     recorded = []
     for entry, answer in zip(sent, gateway.send(sender, addressed), strict=True):
         if isinstance(answer, Problem):
@@ -131,7 +136,9 @@ def enter_quotes(sender: Sender, quotes: Sequence[Mapping[str, Any]]) -> list[Qu
             continue
         entry.instrument = listing.pk
         sent.append(entry)
-        addressed.append((listing.partition, c.EnterQuote(**{**quote, "instrument": listing.pk, "firm": _SENDER})))
+        addressed.append((listing.partition, _quote_command({**quote, "instrument": listing.pk})))
+    pairs = zip(quotes, entries, strict=True)
+    turned_away.keep(sender, [(_quote_command(quote), entry.problem) for quote, entry in pairs if entry.problem])
     for entry, answer in zip(sent, gateway.send(sender, addressed), strict=True):
         try:
             entry.trade_ids = [event.trade_id for event in _accepted(answer) if isinstance(event, Traded)]
@@ -164,6 +171,18 @@ def report_offsets(
 def is_unknown(problem: Problem) -> bool:
     """Whether the command may have been carried out all the same."""
     return problem.members.get("outcome") == "unknown"
+
+
+def hold_refused(sender: Sender, sent: Any, problem: Problem) -> None:
+    """For the order records: the new orders or quotes, one or a list, that a socket has refused on arrival."""
+    items = sent if isinstance(sent, list) else [sent]
+    turned_away.hold(sender, [(item.command(), problem) for item in items if isinstance(item, NewOrder)])
+    quotes = [item for item in items if isinstance(item, Mapping) and "bid" in item]
+    turned_away.hold(sender, [(_quote_command(quote), problem) for quote in quotes])
+
+
+def _quote_command(quote: Mapping[str, Any]) -> c.EnterQuote:
+    return c.EnterQuote(**{**quote, "firm": _SENDER})
 
 
 def _send(sender: Sender, instrument: Instrument, command: c.MemberCommand) -> list[Event]:

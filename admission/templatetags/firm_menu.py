@@ -28,6 +28,7 @@ def firm_menu(context: Any) -> dict[str, Any]:
             (_("People"), "people", reads),
             (_("Traders"), "traders", True),
             (_("Documents"), "documents", reads),
+            (_("Order records"), "order-records", reads and admitted),
             (_("Change notices"), "changes", reads and status != Firm.Status.DRAFT),
             (_("Kill switches"), "kill-switches", admitted),
             (_("Outages"), "outages", admitted),

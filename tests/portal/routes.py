@@ -36,6 +36,7 @@ ACCESS = [
     (r"desk/.*|orders/.*", TRADERS),
     (r"trades/.*|api:firm/|firm/priorities/.*preview/", FIRM),
     (r"firm/", PEOPLE),
+    (r"firm/order-records(/|\.csv)", OVERSEERS),
     (r"firm/profile/new/", {NEWCOMER, STAFF}),
     (r"api:firm/profile/", FIRM, {NEWCOMER, STAFF}),
     (r"firm/priorities/.*", FIRM, TRADERS | {ADMIN}),

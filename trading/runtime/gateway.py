@@ -16,6 +16,7 @@ from trading.runtime import senders, throttle
 from trading.runtime.health import Health
 from trading.runtime.inbox import inbox_of
 from trading.runtime.messages import Failure, HealthQuestion, PreviewQuestion, Reply, Request
+from trading.surveillance.records import turned_away
 
 # A command that has waited longer than this is refused, and not traded late.
 MAX_WAIT_SECONDS = 5
@@ -27,13 +28,19 @@ Answer = list[Event] | Problem
 
 def send(sender: senders.Sender, addressed: Sequence[tuple[int, MemberCommand]]) -> list[Answer]:
     """Checks the sender and their firm's quota, stamps their ids on each command, and submits them."""
-    trader = senders.admitted(sender.user)
-    if not sender.paced:
-        # One command for several partitions is one message.
-        throttle.wait_for_turn(trader.firm, len({id(command) for _partition, command in addressed}))
+    try:
+        trader = senders.admitted(sender.user)
+        if not sender.paced:
+            # One command for several partitions is one message.
+            throttle.wait_for_turn(trader.firm, len({id(command) for _partition, command in addressed}))
+    except Problem as problem:
+        turned_away.keep(sender, [(command, problem) for _partition, command in addressed])
+        raise
     stamp = senders.Stamp(sender, trader)
     stamped = [(partition, stamp.on(command)) for partition, command in addressed]
     answers = iter(submit([(to, command) for to, command in stamped if not isinstance(command, Problem)]))
+    pairs = zip(addressed, stamped, strict=True)
+    turned_away.keep(sender, [(sent, problem) for (_to, sent), (_to, problem) in pairs if isinstance(problem, Problem)])
     return [command if isinstance(command, Problem) else next(answers) for _partition, command in stamped]
 
 

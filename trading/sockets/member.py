@@ -18,7 +18,7 @@ from admission.sockets import Caller
 from portal.core.api.parsing import StrictSerializer, validated
 from portal.core.api.problems import Problem
 from portal.core.models import Role
-from trading import tethers
+from trading import services, tethers
 from trading.cursors import Position
 from trading.models import Tether
 from trading.runtime import throttle
@@ -26,6 +26,7 @@ from trading.runtime.senders import Sender
 from trading.sockets import acts, frames, options, places, threads
 from trading.sockets.guarded import GuardedSocket, Job, Outcome
 from trading.sockets.hub import Entry, Feed, get_hub
+from trading.surveillance.records import turned_away
 
 log = logging.getLogger(__name__)
 
@@ -44,6 +45,12 @@ class _Standing(NamedTuple):
         if self.sender.dea_client:
             return entry.dea_client == self.sender.dea_client
         return self.reads_quotes or entry.channel in ("orders", "trades")
+
+
+def _store_refusals() -> None:
+    """Apart from the answers, which a flood over the quota would otherwise hold up."""
+    if turned_away.any_held():
+        threads.run(threads.ENTRY, turned_away.store)
 
 
 class MemberSocket(GuardedSocket):
@@ -89,6 +96,7 @@ class MemberSocket(GuardedSocket):
     async def beat(self, **members: Any) -> None:
         async with self._streaming:
             await super().beat(**members, cursor=places.encode(self._position))
+        _store_refusals()
 
     def tasks(self) -> list[Coroutine[Any, Any, None]]:
         return [*super().tasks(), self._stream(), self._mind_silence(), self._keep_tether()]
@@ -97,6 +105,7 @@ class MemberSocket(GuardedSocket):
         return self._tether is not None
 
     async def release(self) -> None:
+        _store_refusals()
         if self._joined:
             get_hub().leave(self._feed, self._wake)
         if self._tether is not None:
@@ -114,7 +123,12 @@ class MemberSocket(GuardedSocket):
         act.require_role(self._standing.sender)
         job.arguments = act.read(fields)
         # Equiduct § 10a: a message takes its turn when it arrives, and waits for it without a thread.
-        delay = throttle.take_turn(self._standing.firm, len(job.arguments) if isinstance(job.arguments, list) else 1)
+        messages = len(job.arguments) if isinstance(job.arguments, list) else 1
+        try:
+            delay = throttle.take_turn(self._standing.firm, messages)
+        except Problem as problem:
+            services.hold_refused(self._standing.sender, job.arguments, problem)
+            raise
         job.turn = time.monotonic() + delay
 
     async def work(self) -> None:

@@ -1,4 +1,9 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
-routes: list[URLPattern] = []
+from trading.surveillance import api, pages
+
+urlpatterns = [path("firm/order-records/", pages.order_records, name="firm-order-records")]
+routes = [
+    path("firm/order-records/", api.RecordList.as_view()),
+    path("firm/order-records.csv", api.RecordFile.as_view()),
+]

@@ -1,0 +1,1 @@
+from trading.surveillance.admin import alerts, books, records  # noqa: F401

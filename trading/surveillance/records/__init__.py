@@ -1,0 +1,1 @@
+"""The order records of Regulation (EU) 2017/580, written from the journal."""

@@ -1,0 +1,185 @@
+"""Turns the events of one command in one instrument into order records."""
+
+from collections.abc import Sequence
+
+from msgspec.structs import replace
+
+from trading.engine import commands as c
+from trading.engine import events as e
+from trading.engine.book import Place
+from trading.engine.entitlements import Sender
+from trading.engine.refusals import Refusal
+from trading.engine.terms import Terms
+from trading.engine.vocabulary import (
+    OVERNIGHT,
+    AuctionReason,
+    CancelReason,
+    Capacity,
+    Condition,
+    Phase,
+    ReferenceAuction,
+    Side,
+    TradeKind,
+)
+from trading.surveillance.records.entries import DISCONNECTED, Act, Origin, Standing, Why
+from trading.surveillance.records.pen import Pen, behind_first_peak
+from trading.surveillance.records.quoting import Quoting
+from trading.surveillance.records.shadow import Shadow
+
+# In these trades, a side without an order is a provider's and not a quote. In a sweep the incoming side is.
+_WITH_PROVIDERS = (TradeKind.VBBO, TradeKind.TRADE_THROUGH, TradeKind.OPENING, TradeKind.CLOSING)
+_SESSION_STAGES = {
+    ReferenceAuction.OPENING: (*OVERNIGHT, Phase.OPENING),
+    ReferenceAuction.CLOSING: (Phase.CLOSING, Phase.POST_TRADING),
+}
+
+
+class Scribe:
+    def __init__(self, pen: Pen, shadow: Shadow, command: c.Command) -> None:
+        self._pen, self._shadow, self._command = pen, shadow, command
+        self._quoting = Quoting(pen, shadow, command)
+        # The order that is being worked. It takes its place only once it has traded.
+        self._incoming: Standing | None = None
+        # While the pegs become market orders for an auction that the incoming order has set off.
+        self._lifting = False
+
+    def record(self, events: Sequence[e.Event]) -> None:
+        if isinstance(events[0], e.Rejected):
+            self.refuse(_why(events[0].refusal), events[0].order_id)
+            return
+        if isinstance(last := events[-1], e.Indicated) and not any(type(each) is e.PhaseChanged for each in events):
+            # A record shows the auction as its own event has left it.
+            self._shadow.notes.indicative = last.price, last.volume
+        if isinstance(self._command, c.EnterQuote):
+            self._quoting.enter(self._command)
+        for event in events:
+            self._take(event)
+
+    def refuse(self, why: Why, order_id: int | None = None) -> None:
+        match command := self._command:
+            case c.EnterOrder():
+                order = self._new(command, command.terms.completed(), order_id)
+                self._pen.write(self._shadow, Act.REFUSED, replace(order, remaining=0, hidden=0), why=why)
+            case c.EnterQuote() | c.WithdrawQuote():
+                self._quoting.refuse(command, why)
+            case c.AmendOrder() | c.CancelOrder() if named := self._named_in(command):
+                act = Act.AMENDMENT_REFUSED if isinstance(command, c.AmendOrder) else Act.CANCELLATION_REFUSED
+                self._pen.write(self._shadow, act, named, by=c.sender_of(command), why=why)
+
+    def _take(self, event: e.Event) -> None:
+        match event:
+            case e.Accepted():
+                self._work(Act.NEW, self._pen.queued(self._new(event, event.terms, event.order_id)))
+            case e.Resent():
+                pass
+            case e.OrderEvent():
+                self._change(event, self._shadow.orders[event.order_id].order)
+            case e.Traded():
+                self._trade(event, event.buyer, Side.BUY)
+                self._trade(event, event.seller, Side.SELL)
+            case e.Quoted():
+                self._quoting.report(event)
+            case e.PhaseChanged():
+                self._enter_phase(event)
+            case e.Indicated():
+                self._shadow.notes.indicative = event.price, event.volume
+
+    def _change(self, event: e.OrderEvent, order: Standing) -> None:
+        pen, shadow = self._pen, self._shadow
+        match event:
+            case e.Amended(terms=terms):
+                remaining = terms.quantity - (order.terms.quantity - order.remaining)
+                place = Place.STOPS if order.place is Place.STOPS else self._place_for(terms)
+                order = replace(order, terms=terms, remaining=remaining, hidden=behind_first_peak(terms, remaining))
+                order = pen.queued(order, type=event.type, price=event.price, place=place)
+                self._work(Act.REPLACED_BY_MEMBER, order, Sender(event.trader, event.dea_client, event.algorithm))
+            case e.Repriced() if self._lifting and self._incoming and self._incoming.key != order.key:
+                order = pen.queued(order, behind=self._incoming.rank[0] - 1, type=event.type, price=event.price)
+                pen.write(shadow, Act.REPLACED_BY_SYSTEM, order)
+            case e.Repriced():
+                self._work(Act.REPLACED_BY_SYSTEM, pen.queued(order, type=event.type, price=event.price))
+            case e.Triggered():
+                self._work(Act.TRIGGERED, pen.queued(order, place=Place.BOOK))
+            case e.Trimmed():
+                pen.write(shadow, Act.CHANGED_BY_VENUE, order)
+            case e.Cancelled():
+                self._cancel(event, replace(order, remaining=0, hidden=0))
+            case e.Expired():
+                pen.write(shadow, Act.EXPIRED, replace(order, remaining=0, hidden=0))
+
+    def _work(self, act: Act, order: Standing, by: Sender | None = None) -> None:
+        self._quoting.next_order_enters()
+        self._incoming, self._lifting = order, False
+        self._pen.write(self._shadow, act, order, by=by)
+
+    def _cancel(self, event: e.Cancelled, order: Standing) -> None:
+        if event.reason is CancelReason.MEMBER and getattr(self._command, "disconnected", False):
+            self._pen.write(self._shadow, Act.CANCELLED_BY_VENUE, order, why=Why(DISCONNECTED))
+        elif event.reason is CancelReason.MEMBER and isinstance(self._command, c.MemberCommand):
+            self._pen.write(self._shadow, Act.CANCELLED_BY_MEMBER, order, by=c.sender_of(self._command))
+        else:
+            why = _why(event.refusal) if event.refusal else Why(event.reason.value)
+            self._pen.write(self._shadow, Act.CANCELLED_BY_VENUE, order, why=why)
+
+    def _trade(self, trade: e.Traded, party: e.Party, side: Side) -> None:
+        pen = self._pen
+        if party.order_id is not None:
+            self._fill(trade, self._shadow.orders[party.order_id].order, party.remaining)
+        elif trade.kind in _WITH_PROVIDERS or (trade.kind is TradeKind.SWEEP and trade.aggressor is side):
+            terms = Terms(side, trade.quantity, price=trade.price, condition=Condition.IOC, capacity=Capacity.PRINCIPAL)
+            key, firm = pen.next_number, party.firm
+            share = Standing(Origin.PROVIDER, key, key, firm, "", Sender(), pen.time, terms, terms.type, trade.price, 0)
+            pen.write_fill(self._shadow, share, trade, side)
+        else:
+            self._quoting.fill(trade, party.firm, side)
+
+    def _fill(self, trade: e.Traded, order: Standing, remaining: int) -> None:
+        side, peak = order.terms.side, order.terms.peak_quantity
+        beyond_peak = order.hidden - remaining
+        order = replace(order, remaining=remaining, hidden=min(order.hidden, remaining))
+        self._pen.write_fill(self._shadow, order, trade, side)
+        if peak and remaining and beyond_peak >= 0:
+            order = replace(order, hidden=max(0, remaining - (peak - beyond_peak % peak)))
+            incoming = trade.aggressor is side and self._incoming is not None and self._incoming.key == order.key
+            self._pen.write(self._shadow, Act.REPLACED_BY_SYSTEM, order if incoming else self._pen.queued(order))
+
+    def _enter_phase(self, event: e.PhaseChanged) -> None:
+        notes = self._shadow.notes
+        notes.phase, notes.stage, notes.indicative = event.phase, event.stage or event.phase, None
+        self._lifting = event.reason is AuctionReason.VOLATILITY
+        for order in self._shadow.waiting():
+            if order.place is Place.PARKED and self._place_for(order.terms) is Place.BOOK:
+                self._pen.write(self._shadow, Act.CHANGED_BY_VENUE, replace(order, place=Place.BOOK))
+
+    def _place_for(self, terms: Terms) -> Place:
+        session = terms.session
+        return Place.BOOK if session is None or self._shadow.notes.stage in _SESSION_STAGES[session] else Place.PARKED
+
+    def _new(self, sent: c.EnterOrder | e.Accepted, terms: Terms, order_id: int | None) -> Standing:
+        return Standing(
+            Origin.UNNUMBERED if order_id is None else Origin.ORDER,
+            order_id or self._pen.next_number,
+            self._pen.next_number,
+            sent.firm,
+            sent.client_order_id,
+            Sender(sent.trader, sent.dea_client, sent.algorithm),
+            self._pen.time,
+            terms,
+            terms.type,
+            terms.price,
+            terms.quantity,
+            behind_first_peak(terms, terms.quantity),
+            Place.STOPS if terms.stop_price is not None else self._place_for(terms),
+        )
+
+    def _named_in(self, command: c.AmendOrder | c.CancelOrder) -> Standing | None:
+        live = self._shadow.orders
+        if isinstance(command.order, int):
+            found = [live[command.order]] if command.order in live else []
+        else:
+            found = [entry for entry in live.values() if entry.order.client_order_id == command.order]
+        return next((entry.order for entry in found if entry.order.firm == command.firm), None)
+
+
+def _why(refusal: Refusal) -> Why:
+    return Why(refusal.code.value, refusal.rule, refusal.detail)

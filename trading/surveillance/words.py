@@ -1,0 +1,96 @@
+"""Order records in words for people."""
+
+from typing import Any, NamedTuple
+
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from portal.core import clock
+from portal.core.templatetags.parts import amount
+from trading import labels
+from trading.engine.prices import to_decimal
+from trading.surveillance.records.entries import DISCONNECTED, Act, Entry, Origin, Standing
+
+
+class Line(NamedTuple):
+    """One record as a row of a table."""
+
+    number: int
+    time: str
+    firm: str
+    instrument: str
+    event: str
+    order: str
+    side: str
+    type: str
+    price: str
+    remaining: str
+    traded: str
+    sender: str
+    note: str
+
+
+def line(entry: Entry) -> Line:
+    order, fill, why = entry.order, entry.fill, entry.why
+    note = ""
+    if why:
+        reasons = [*labels.cancel_reasons(), (DISCONNECTED, _("The firm's connection was lost"))]
+        note = f"{why.detail} ({why.rule})" if why.rule else why.detail or label(reasons, why.code)
+    return Line(
+        entry.number,
+        moment(entry.time),
+        order.firm,
+        entry.security.symbol,
+        _events()[entry.act],
+        order.name,
+        label(labels.sides(), order.terms.side),
+        kind_of(order),
+        price(order.price),
+        amount(order.remaining),
+        f"{amount(fill.quantity)} @ {price(fill.price)}" if fill else "",
+        sender_of(order, entry),
+        note or (label(labels.trade_kinds(), fill.kind) if fill else ""),
+    )
+
+
+def kind_of(order: Standing) -> str:
+    special = {Origin.QUOTE: _("Quote"), Origin.PROVIDER: _("Provider's share")}.get(order.origin)
+    kind = special or label(labels.order_types(), order.type)
+    if order.terms.stop_price is None:
+        return kind
+    return _("%(type)s, stop at %(price)s") % {"type": kind, "price": price(order.terms.stop_price)}
+
+
+def sender_of(order: Standing, entry: Entry | None = None) -> str:
+    sender = (entry and entry.by) or order.sender
+    return ", ".join(filter(None, (sender.trader, sender.dea_client, sender.algorithm)))
+
+
+def moment(microseconds: int) -> str:
+    return f"{timezone.localtime(clock.to_datetime(microseconds)):%Y-%m-%d %H:%M:%S.%f}"
+
+
+def price(millionths: int | None) -> str:
+    return "" if millionths is None else amount(to_decimal(millionths), 2)
+
+
+def label(choices: labels.Choices, value: Any) -> str:
+    return str(dict(choices).get(value, ""))
+
+
+def _events() -> dict[Act, str]:
+    return {
+        Act.NEW: _("Entered"),
+        Act.TRIGGERED: _("Triggered"),
+        Act.REPLACED_BY_MEMBER: _("Amended"),
+        Act.REPLACED_BY_SYSTEM: _("Changed by the system"),
+        Act.CHANGED_BY_VENUE: _("Status changed"),
+        Act.CANCELLED_BY_MEMBER: _("Cancelled by the firm"),
+        Act.CANCELLED_BY_VENUE: _("Cancelled by the exchange"),
+        Act.REFUSED: _("Refused"),
+        Act.EXPIRED: _("Expired"),
+        Act.PARTLY_FILLED: _("Partly filled"),
+        Act.FILLED: _("Filled"),
+        Act.AMENDMENT_REFUSED: _("Amendment refused"),
+        Act.CANCELLATION_REFUSED: _("Cancellation refused"),
+    }
