@@ -1,8 +1,10 @@
 """The demo's cast on SQLite, with each partition's real ledger run on the test's own thread."""
 
+import time
 from itertools import count
 
 import pytest
+from django.db import connection
 from rest_framework.test import APIClient
 
 from portal.core.keys import issue_key
@@ -113,10 +115,28 @@ class Exchange:
         assert response.status_code == 200, response.json()
 
 
+def _rows(cursor):
+    tables = [*connection.introspection.table_names(), "sqlite_sequence"]
+    return {table: cursor.execute(f'SELECT * FROM "{table}"').fetchall() for table in tables}
+
+
+_populated = {}
+
+
 @pytest.fixture
-def cast(db):
-    """The demo's firms, people and instruments, with no engine."""
-    population.populate()
+def cast(db, settings):
+    """The demo's firms, people and instruments, with no engine. Tests of one minute get copies of the same rows."""
+    key = int(time.time() // 60), settings.PARTITIONS
+    with connection.cursor() as cursor:
+        before = _rows(cursor)
+        if key not in _populated or _populated[key][0] != before:
+            population.populate()
+            _populated[key] = before, _rows(cursor)
+            return
+        for table, rows in _populated[key][1].items():
+            if rows != before[table]:
+                cursor.execute(f'DELETE FROM "{table}"')
+                cursor.executemany(f'INSERT INTO "{table}" VALUES ({", ".join(["%s"] * len(rows[0]))})', rows)
 
 
 @pytest.fixture

@@ -41,10 +41,11 @@ class Postgres:
     def connect(self):
         return psycopg.connect(f"{self._url}/postgres", autocommit=True)
 
-    def new_database(self):
-        name = f"venue{next(self._numbers)}"
+    def new_database(self, like=None):
+        """Empty, or a copy of the one with that URL."""
+        name, template = f"venue{next(self._numbers)}", like.rpartition("/")[2] if like else "template1"
         with self.connect() as connection:
-            connection.execute(f"CREATE DATABASE {name}")
+            connection.execute(f"CREATE DATABASE {name} TEMPLATE {template}")
         return f"{self._url}/{name}"
 
 

@@ -36,6 +36,15 @@ def _empty_tables():
         return Path(folder, "parkett.sqlite3").read_bytes()
 
 
+@cache
+def _empty_postgres_tables(postgres):
+    url = postgres.new_database()
+    with tempfile.TemporaryDirectory() as folder:
+        environment = plain_environment() | {"DATABASE_URL": url}
+        subprocess.run([*PARKETT, "migrate", "-v0", "--data-dir", folder], env=environment, check=True)
+    return url
+
+
 class Venue:
     def __init__(self, folder, **environment):
         self.folder, self.data, self.port = folder, folder / "data", free_port()
@@ -154,7 +163,8 @@ def embedded(tmp_path):
 
 @pytest.fixture
 def distributed(tmp_path, postgres, redis_server):
-    venue = Venue(tmp_path, DATABASE_URL=postgres.new_database(), REDIS_URL=redis_server.url, PARKETT_PARTITIONS="2")
+    database = postgres.new_database(like=_empty_postgres_tables(postgres))
+    venue = Venue(tmp_path, DATABASE_URL=database, REDIS_URL=redis_server.url, PARKETT_PARTITIONS="2")
     yield venue
     venue.close()
 
