@@ -1,0 +1,1 @@
+"""How heavily each firm uses the trading system, and whether market makers quote as they must."""
