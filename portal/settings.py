@@ -245,6 +245,7 @@ CELERY_BEAT_SCHEDULE = {
     "end-the-day": {"task": "trading.tasks.end_the_day", "schedule": 5, "options": {"expires": 60}},
     "run-the-schedule": {"task": "trading.tasks.run_the_schedule", "schedule": 5, "options": {"expires": 60}},
     "fold-candles": {"task": "marketdata.tasks.fold_candles", "schedule": 3, "options": {"expires": 60}},
+    "measure-usage": {"task": "trading.usage.tasks.measure_usage", "schedule": 4, "options": {"expires": 60}},
     "meet-deadlines": {"task": "admission.tasks.meet_deadlines", "schedule": 10, "options": {"expires": 60}},
     "confirm-and-instruct": {
         "task": "trading.settlement.tasks.confirm_and_instruct",

@@ -50,6 +50,14 @@ def firm_menu(context: Any) -> dict[str, Any]:
             (_("Extensions"), "extensions", admitted),
             (_("Exemptions"), "exemptions", admitted),
             (_("Returns"), "returns", admitted),
+            (_("Presence"), "presence", admitted),
+            (_("Shortfalls"), "shortfalls", admitted),
+        ],
+        _("System usage"): [
+            (_("Usage"), "usage", admitted),
+            (_("Breaches"), "usage-breaches", admitted),
+            (_("Higher limits"), "ratio-limits", admitted),
+            (_("Fees"), "fees", admitted),
         ],
         _("Access"): [
             (_("Algorithms"), "algorithms", admitted),

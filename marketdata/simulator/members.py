@@ -21,8 +21,9 @@ def quote(walk: Walk, rank: int, standing: Quote | None, minimum: int) -> EnterQ
         bid, ask = from_decimal(standing.bid), from_decimal(standing.ask)
         if walk.away(-width - 1) <= bid <= walk.away(1 - width) and walk.away(width - 1) <= ask <= walk.away(width + 1):
             return None
-    bid_quantity, ask_quantity = (minimum + walk.level_quantity() for _ in range(2))
-    return EnterQuote(walk.symbol, "", walk.away(-width), bid_quantity, walk.away(width), ask_quantity)
+    # Sides of very different size would not count as presence.
+    quantity = minimum + walk.level_quantity()
+    return EnterQuote(walk.symbol, "", walk.away(-width), quantity, walk.away(width), quantity)
 
 
 def arbitrage(walk: Walk, state: MarketState) -> EnterOrder | None:

@@ -28,6 +28,8 @@ ACCESS = [
     (r"api:orders/.*", TRADERS | BOUND | {COMPLIANCE}, TRADERS | BOUND),
     (r"api:(quotes|offsets|vbbo-fills)/.*", {MAKER, ALGORITHM_KEY, COMPLIANCE}, {MAKER, ALGORITHM_KEY}),
     (r"api:(trades|positions)/.*", FIRM | BOUND),
+    (r"api:usage/", FIRM | {ALGORITHM_KEY}),
+    (r"api:(presence|fees)/.*", FIRM),
     (r"orders/", TRADERS | {COMPLIANCE}),
     (r"orders/<id>/", TRADERS | {COMPLIANCE}, TRADERS),
     (r"desk/.*/(quote|offsets)/", {MAKER}),

@@ -17,6 +17,7 @@ from tests.harness import exchange as cast
 from tests.harness.admission import act, in_days
 from tests.portal import routes as r
 from trading.models import Partition
+from trading.usage.models import Breach, Shortfall
 
 # Stands in everything that the walked firm has written.
 SECRET = "Zzsecret"
@@ -78,6 +79,9 @@ def world(exchange, staff, priced):
     add("algorithms", code="VWAP", name=SECRET, description=SECRET)
     add("licences", kind="market_maker", instruments=["SAP"], equipped=True, competes_fairly=True)
     staff.act("licence", ids["licences"], "admit")
+    add("ratio-limits", count_limit=10**6, volume_limit=10**9)
+    for kind, model in (("usage-breaches", Breach), ("shortfalls", Shortfall)):
+        ids[kind] = model.objects.create(firm_id="MUSTER", day=in_days(0)).pk
     add("extensions", licence=ids["licences"], instruments=["BMW"])
     add("exemptions", licence=ids["licences"], ground="technical", until=in_days(1))
     add("returns", licence=ids["licences"], whole=True)

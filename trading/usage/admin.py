@@ -174,7 +174,7 @@ class StatementAdmin(ReadOnlyAdmin, AuditedAdmin):
         if not self.has_view_permission(request, statement):
             raise PermissionDenied
         lines = statements.month_of(statement.firm_id, statement.month).lines
-        if request.GET.get("export") == "csv":
+        if "export" in request.GET:
             return parts.export(FeeTable(lines))
         listed = [(facts.words(line.day), f"EUR {amount(line.amount, 2)}\n{line.text}") for line in lines]
         return self.page(

@@ -26,7 +26,10 @@ def chart(periods: Sequence[Period], pattern: str, required: int) -> dict[str, A
     """`pattern` is the date format of the labels."""
     labels = [date_format(timezone.localtime(period.start), pattern) for period in periods]
     repeated = Counter(labels)
-    slot, every = (100 - _MARGIN) / max(len(periods), _FEWEST_SLOTS), ceil(max(len(periods), _FEWEST_SLOTS) / _MOST_LABELS)
+    slot, every = (
+        (100 - _MARGIN) / max(len(periods), _FEWEST_SLOTS),
+        ceil(max(len(periods), _FEWEST_SLOTS) / _MOST_LABELS),
+    )
     columns = []
     for index, (period, label) in enumerate(zip(periods, labels, strict=True)):
         top = _y(100 if period.percent is None else float(period.percent))

@@ -76,9 +76,10 @@ class Counter:
     def _trade(self, event: e.Traded, day: date) -> None:
         for party in (event.buyer, event.seller):
             if party.order_id is not None:
-                self.orders[party.order_id].filled = party.filled
-                if not party.remaining:
-                    del self.orders[party.order_id]
+                order = self.orders[party.order_id]
+                order.filled = party.filled
+                if order.filled == order.quantity:
+                    del self.orders[order.id]
             if tally := self._tally(party.firm, day, event.instrument):
                 tally.executions += 1
                 tally.traded_volume += event.quantity

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 from itertools import islice
 
+from django.conf import settings
 from django.db import transaction
 
 from portal.core import clock, database
@@ -123,10 +124,11 @@ def pending() -> Iterator[Fold]:
 def first_open_day() -> date | None:
     """The first day to which a partition may still add."""
     reached = dict(Position.objects.values_list("partition", "day"))
-    running = Partition.objects.filter(day__isnull=False).values_list("id", flat=True)
+    running = Partition.objects.filter(day__isnull=False, id__lt=settings.PARTITIONS).values_list("id", flat=True)
     return min((reached.get(partition) or date.min for partition in running), default=None)
 
 
 def _behind() -> list[int]:
     done = dict(Position.objects.values_list("partition", "sequence"))
-    return [id for id, sequence in Partition.objects.order_by("id").values_list("id", "sequence") if sequence > done.get(id, 0)]
+    heads = Partition.objects.order_by("id").values_list("id", "sequence")
+    return [partition for partition, sequence in heads if sequence > done.get(partition, 0)]

@@ -172,7 +172,10 @@ class Usage:
 
     def _of_the_limits(self) -> list[Alert]:
         alerts = []
-        headlines = {Standing.NEAR: _("Close to a ratio's limit"), Standing.EXCEEDED: _("Order-to-trade ratio exceeded")}
+        headlines = {
+            Standing.NEAR: _("Close to a ratio's limit"),
+            Standing.EXCEEDED: _("Order-to-trade ratio exceeded"),
+        }
         for standing, headline in headlines.items():
             if symbols := {ratio.tally.instrument_id for ratio in self.standing_at(standing)}:
                 detail = _("In %(names)s, your firm sends too many orders for its executions.")

@@ -45,7 +45,9 @@ def url_of(month: date) -> str:
 
 def issue(month: date) -> None:
     """Once for each firm that has used the system that month or owes anything."""
-    users = set(Tally.objects.filter(day__range=(month, clock.end_of_month(month))).values_list("firm", flat=True).distinct())
+    users = set(
+        Tally.objects.filter(day__range=(month, clock.end_of_month(month))).values_list("firm", flat=True).distinct()
+    )
     for firm in Firm.objects.filter(admitted_on__isnull=False):
         total = month_of(firm.pk, month).total
         if not total and firm.pk not in users:

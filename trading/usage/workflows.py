@@ -104,7 +104,10 @@ def _presence_facts(shortfall: Shortfall) -> list[tuple[str, str]]:
     rows = Presence.objects.filter(firm=shortfall.firm_id, day=shortfall.day, met=False).order_by("instrument_id")
     text = gettext("Quoted for %(percent)s%% of the time, with %(required)d%% required. %(remark)s")
     return [
-        (row.instrument_id, text % {"percent": row.percent or 0, "required": row.required_percent, "remark": row.remark})
+        (
+            row.instrument_id,
+            text % {"percent": row.percent or 0, "required": row.required_percent, "remark": row.remark},
+        )
         for row in rows[:_DETAILED]
     ]
 
@@ -210,7 +213,9 @@ HIGHER_LIMIT = Workflow(
             GrantForm,
             effect=_start,
         ),
-        "refuse": replace(base.review(Licence.Status, retracted=H.ENDED)["refuse"], sources=[H.APPLIED], by=SUPERVISORS),
+        "refuse": replace(
+            base.review(Licence.Status, retracted=H.ENDED)["refuse"], sources=[H.APPLIED], by=SUPERVISORS
+        ),
         "end": Transition(
             _("End"),
             _("Ended"),
@@ -243,7 +248,9 @@ SHORTFALL = Workflow(
             [S.OPEN],
             S.WARNED,
             SUPERVISORS,
-            _("The firm is told that it broke its duty, for which its licence can be suspended (Exchange Rules § 37j)."),
+            _(
+                "The firm is told that it broke its duty, for which its licence can be suspended (Exchange Rules § 37j)."
+            ),
         ),
         "excuse": Transition(
             _("Excuse"), _("Excused"), [S.OPEN], S.DISMISSED, SUPERVISORS, _("Nothing follows. The figures stay.")

@@ -15,7 +15,7 @@ register = template.Library()
 _TONES = {
     "good": {"active", "continuous", "filled", "granted", "listed"},
     "note": {"announced", "applied", "open", "proposed", "scheduled", "sent", "signed", "testing"},
-    "warn": {"dormant", "in_review", "queried", "security_demanded", "suspended"},
+    "warn": {"dormant", "in_review", "queried", "security_demanded", "suspended", "warned"},
     "bad": {"banned", "blocked", "engaged", "excluded", "refused", "rejected", "revoked", "withdrawn"},
 }
 
