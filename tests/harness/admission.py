@@ -30,7 +30,8 @@ class Staff:
 
     def attempt(self, model, pk, verb, **fields):
         """What the page then says in refusal; empty if the act went through."""
-        path = f"/admin/admission/{model}/add/" if pk is None else f"/admin/admission/{model}/{pk}/act/{verb}/"
+        root = f"/admin/{model}" if "/" in model else f"/admin/admission/{model}"
+        path = f"{root}/add/" if pk is None else f"{root}/{pk}/act/{verb}/"
         response = self.client.post(path, {"reason": "Because of a test", **fields})
         if response.status_code == 200:
             return response.context["refusal"] or str(response.context["form"].errors.as_text())

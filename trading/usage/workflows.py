@@ -248,9 +248,7 @@ SHORTFALL = Workflow(
             [S.OPEN],
             S.WARNED,
             SUPERVISORS,
-            _(
-                "The firm is told that it broke its duty, for which its licence can be suspended (Exchange Rules § 37j)."
-            ),
+            _("The firm is told that it broke its duty, and can be excluded for it (Exchange Rules § 37j(2))."),
         ),
         "excuse": Transition(
             _("Excuse"), _("Excused"), [S.OPEN], S.DISMISSED, SUPERVISORS, _("Nothing follows. The figures stay.")

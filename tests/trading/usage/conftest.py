@@ -37,7 +37,7 @@ class Floor(Operator):
         for start in range(0, number, 100):
             orders = [terms | {"client_order_id": f"r{next(_NAMES)}"} for _ in range(min(100, number - start))]
             results = self.exchange[email].post("orders/batch/", {"orders": orders}).json()["results"]
-            assert [each["status"] for each in results] == [201] * len(orders), results[0]
+            assert [each["status"] for each in results] == ["open"] * len(orders), results[0]
 
     def trade(self, quantity=1):
         """One order and one execution for each of the two order-flow firms."""

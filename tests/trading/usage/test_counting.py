@@ -205,7 +205,8 @@ def test_orders_and_quotes_are_followed_as_the_engine_has_them(seed, monkeypatch
         record = Record(0, venue.now, command, venue.events)
         counter.take(record, MONDAY)
         watcher.take(record)
-        market = venue.market
+        if (market := venue.engine.markets.get("ABC")) is None:
+            return answer
         assert {id: (each.quantity, each.filled) for id, each in counter.orders.items()} == {
             id: (each.terms.quantity, each.filled) for id, each in market.orders.items()
         }

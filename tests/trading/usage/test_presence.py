@@ -23,7 +23,8 @@ def day(floor):
     probe = licence()
     probe.full_day = False
     services.change(probe, {"full_day": (True, False)}, actor="test")
-    floor.schedule()
+    # Without a price from the home market, the opening goes on to an auction of two minutes.
+    floor.schedule(continuous="08:58")
     return floor
 
 
@@ -48,7 +49,7 @@ def figures(floor, *names, email=PROBE, on=""):
 
 @pytest.mark.parametrize(("until", "percent", "met"), [("13:15:00", "50.00", True), ("13:14:59.999", "49.99", False)])
 def test_half_of_continuous_trading_is_enough(day, until, percent, met):
-    run(day, "07:30", "08:55", "09:00")
+    run(day, "07:30", "08:55", "08:58", "09:00")
     quote(day)
     day.at(MONDAY, until)
     withdraw(day)
@@ -74,7 +75,7 @@ def test_the_full_day_has_a_minutes_grace_and_includes_opening_and_closing(day, 
     run(day, "07:30")
     if early:
         quote(day, FABEL)
-    run(day, "08:55", "09:00", start)
+    run(day, "08:55", "08:58", "09:00", start)
     quote(day, FABEL)
     if stop:
         run(day, stop)

@@ -199,5 +199,5 @@ def test_the_demos_market_makers_keep_the_rules(floor, monkeypatch):
         simulation.step()
     floor.at(TUESDAY, "00:00")
     assert Presence.objects.filter(met=True).count() == 2 * len(cast.SHARES)
-    assert not (Breach.objects.exists() or Shortfall.objects.exists())
+    assert (Breach.objects.count(), Shortfall.objects.count()) == (0, 0)
     assert not Message.objects.filter(user__membership__firm__in=cast.PROVIDERS).exists()
