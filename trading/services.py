@@ -99,7 +99,7 @@ def amend_order(sender: Sender, order: Order, amendment: c.Amendment, **ids: str
 
 
 def cancel_order(sender: Sender, order: Order, **ids: str) -> Order:
-    _send(sender, order.instrument, c.CancelOrder(order.instrument_id, _SENDER, order.id, **ids))
+    _send(sender, order.instrument, c.CancelOrder(order.instrument_id, _SENDER, order.id, disconnected=False, **ids))
     return _read([order.id])[order.id]
 
 
@@ -156,7 +156,7 @@ def enter_quote(sender: Sender, **quote: Any) -> QuoteEntry:
 
 
 def withdraw_quote(sender: Sender, instrument: Instrument, **ids: str) -> None:
-    _send(sender, instrument, c.WithdrawQuote(instrument.pk, _SENDER, **ids))
+    _send(sender, instrument, c.WithdrawQuote(instrument.pk, _SENDER, disconnected=False, **ids))
 
 
 def report_offsets(

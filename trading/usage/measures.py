@@ -58,7 +58,7 @@ class Fee:
     @property
     def free_events(self) -> int:
         """The most order events that cost nothing."""
-        return max(self.thresholds.free_events, self.thresholds.events_per_execution * self.executions)
+        return int(max(self.thresholds.free_events, self.thresholds.events_per_execution * self.executions))
 
     @property
     def excess_events(self) -> int:

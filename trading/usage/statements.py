@@ -63,7 +63,8 @@ def issue(month: date) -> None:
 
 def _usage_fees(firm: str, first: date, last: date) -> list[Line]:
     names = ("order_events", "quote_events", "executions")
-    stored = Tally.objects.filter(firm=firm, day__range=(first, last)).values_list("day").annotate(*map(Sum, names))
+    days = Tally.objects.filter(firm=firm, day__range=(first, last)).values_list("day")
+    stored = days.annotate(*(Sum(name) for name in names))
     with database.consistent_reads():
         tallies = [Tally(day=day, **dict(zip(names, map(int, sums), strict=True))) for day, *sums in stored]
         tallies += measures.unstored(firm, first, last)
