@@ -7,8 +7,8 @@ from tests.harness.exchange import MUSTER, PROBE, STAFF
 from tests.harness.servers import eventually
 
 
-def test_a_firm_watches_its_usage_until_staff_warn_it(venue, visitor):
-    venue.start()
+def test_a_firm_watches_its_usage_until_staff_warn_it(distributed, visitor):
+    venue = distributed.start()
     trader, maker = venue.api(MUSTER), venue.api(PROBE)
     sides = {"bid": "230.00", "ask": "240.00", "bid_quantity": 100, "ask_quantity": 100}
     maker.post("quotes/", json={"instrument": "SAP", **sides}).raise_for_status()

@@ -83,7 +83,7 @@ class Fold:
 
     def _store_tallies(self) -> None:
         tallies = self.counter.tallies
-        firms, days, symbols = ({key[part] for key in tallies} for part in range(3))
+        firms, days, symbols = {key[0] for key in tallies}, {key[1] for key in tallies}, {key[2] for key in tallies}
         for stored in Tally.objects.filter(firm__in=firms, day__in=days, instrument__in=symbols):
             if new := tallies.get((stored.firm_id, stored.day, stored.instrument_id)):
                 new.add(stored)

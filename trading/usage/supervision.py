@@ -6,7 +6,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from admission import messages
-from admission.models import Firm
+from admission.models import Firm, Instrument
 from admission.workflows.fields import some_of
 from portal.core import audit, clock, database
 from portal.core.lifecycle import SYSTEM
@@ -69,7 +69,8 @@ def _note_breach(usage: Usage, grounds: list[str]) -> None:
         breach = BREACH.advance(new, "record", SYSTEM, {"reason": reason}).record
     elif breach.grounds != grounds:
         Breach.objects.filter(pk=breach.pk).update(grounds=grounds)
-    breach.instruments.set([ratio.tally.instrument_id for ratio in usage.standing_at(Standing.EXCEEDED)])
+    symbols = [ratio.tally.instrument_id for ratio in usage.standing_at(Standing.EXCEEDED)]
+    breach.instruments.set(Instrument.objects.filter(pk__in=symbols))
 
 
 def _close_presence(firm: str, day: date) -> None:
