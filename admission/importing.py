@@ -27,7 +27,9 @@ class Outcome:
 
     new: list[str] = field(default_factory=list)
     changed: list[str] = field(default_factory=list)
-    # What changes in each of those, in words.
+    # The segment of each new one.
+    segments: dict[str, str] = field(default_factory=dict)
+    # What changes in each changed one, in words.
     changes: dict[str, list[str]] = field(default_factory=dict)
     unchanged: list[str] = field(default_factory=list)
     errors: list[Problem] = field(default_factory=list)
@@ -67,8 +69,12 @@ def import_instruments(
             new.append(Instrument(symbol=row.symbol, isin=row.isin, listed_at=listed_at, partition=partition, **values))
             entries.append(audit.entry(actor=actor, verb="enter", subject=new[-1], reason=reason))
             outcome.new.append(row.symbol)
+            outcome.segments[row.symbol] = values["segment_id"]
         elif changes := {k: (getattr(instrument, k), v) for k, v in values.items() if getattr(instrument, k) != v}:
-            Instrument.objects.filter(pk=row.symbol).update(**{name: values[name] for name in changes})
+            if store:
+                Instrument.objects.filter(pk=row.symbol).update(**{name: values[name] for name in changes})
+            if "tick_ladder_id" in changes:
+                changes["tick_ladder_id"] = lookups.ladder_names(*changes["tick_ladder_id"])
             entries.append(audit.entry(actor=actor, verb="change", subject=instrument, reason=reason, **changes))
             outcome.changed.append(row.symbol)
             outcome.changes[row.symbol] = facts.detail_lines(Instrument, {k: list(pair) for k, pair in changes.items()})
@@ -134,6 +140,10 @@ class _Lookups:
             services.enter(Segment(code=code, name=label), actor=self.actor)
             self.segments[code] = code
         return self.segments.get(code)
+
+    def ladder_names(self, before: int | None, after: int | None) -> tuple[str | None, str | None]:
+        names: dict[int | None, str] = {ladder.pk: ladder.name for ladder in self.ladders.values()}
+        return names.get(before), names.get(after)
 
     def ladder(self, row: InstrumentRow) -> int | None:
         """Instruments with the same steps share a ladder. A stored ladder is never changed by an import."""

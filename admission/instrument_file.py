@@ -61,10 +61,12 @@ class InstrumentFile:
     errors: list[Problem]
 
 
+ISIN_HEADINGS = names("ISIN code")
+SYMBOL_HEADINGS = names("mnemonic, ticker, ticker symbol, Kürzel, Börsenkürzel")
 _STEPS = [(f"Tick Size {step}", f"Upper Price Limit {step}") for step in range(1, MAX_LADDER_STEPS + 1)]
 COLUMNS = (
-    Column("isin", names("ISIN code"), required=True),
-    Column("symbol", names("mnemonic, ticker, ticker symbol, Kürzel, Börsenkürzel"), required=True),
+    Column("isin", ISIN_HEADINGS, required=True),
+    Column("symbol", SYMBOL_HEADINGS, required=True),
     Column("name", names("instrument name, Bezeichnung, instrument, security name, Wertpapier"), required=True),
     Column("currency", names("trading currency, Währung, Handelswährung, ccy, settlement currency"), required=True),
     Column("home_market", names("primary market MIC code, primary market, Heimatmarkt, Heimatbörse, MIC")),

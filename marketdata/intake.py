@@ -1,7 +1,7 @@
 """Takes a feed's reference data to the engine."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from django.db.models import prefetch_related_objects
 from django.utils import timezone
@@ -27,11 +27,8 @@ def take(commands: Sequence[ReferenceCommand]) -> None:
     for command in commands:
         instrument = directory.get(command.instrument)
         if instrument.pk not in markets:
-            markets[instrument.pk] = _markets(instrument)
-        if command.market not in markets[instrument.pk]:
-            code, known = Code.UNKNOWN_REFERENCE_MARKET, ", ".join(markets[instrument.pk]) or "none yet"
-            detail = f"{command.market} is not a reference market for {instrument.pk}, which has {known}."
-            raise refused(Refusal(code, MODELS[instrument.segment.model].rules[code], detail))
+            markets[instrument.pk] = markets_of(instrument)
+        require_market(instrument, command.market, markets[instrument.pk])
         if markets[instrument.pk][command.market]:
             addressed.append((instrument.partition, replace(command, instrument=instrument.pk)))
     _note({(book.instrument, book.market) for _, book in addressed if isinstance(book, SetReferenceBook)})
@@ -41,7 +38,14 @@ def take(commands: Sequence[ReferenceCommand]) -> None:
                 raise refused(event.refusal)
 
 
-def _markets(instrument: Instrument) -> dict[str, bool]:
+def require_market(instrument: Instrument, market: str, markets: Collection[str]) -> None:
+    if market not in markets:
+        code, known = Code.UNKNOWN_REFERENCE_MARKET, ", ".join(markets) or "none yet"
+        detail = f"{market} is not a reference market for {instrument.pk}, which has {known}."
+        raise refused(Refusal(code, MODELS[instrument.segment.model].rules[code], detail))
+
+
+def markets_of(instrument: Instrument) -> dict[str, bool]:
     """Each market that may send data, substitutes included, and whether the engine wants it at this time of day."""
     prefetch_related_objects([instrument], "reference_markets")
     wanted = {instrument.home_market, *(market.mic for market in instrument.markets_of_the_hour())}

@@ -83,6 +83,7 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 INSTALLED_APPS = [
     "portal",
     "portal.core",
+    "portal.core.uploads",
     "admission",
     "trading",
     "trading.posttrade",
@@ -190,8 +191,19 @@ TIME_ZONE = "Europe/Berlin"
 USE_TZ = True
 
 MAX_BODY_BYTES = DATA_UPLOAD_MAX_MEMORY_SIZE = 1024 * 1024
-# Where a document is uploaded. Somewhat above a document's limit, so that the form can say what is wrong.
+# The kinds of table file, by their page. Each has a route under uploads/, named by the page's last word.
+UPLOAD_KINDS = {
+    "/admin/uploads/instruments/": "admission.uploads.instruments.Instruments",
+    "/admin/uploads/rates/": "admission.uploads.rates.Rates",
+    "/admin/uploads/recordings/": "marketdata.recordings.upload.Recordings",
+    "/firm/uploads/dea-clients/": "admission.uploads.dea_clients.DeaClients",
+    "/firm/uploads/instrument-lists/": "admission.uploads.lists.InstrumentLists",
+    "/firm/uploads/short-codes/": "trading.shortcodes.upload.ShortCodes",
+    "/orders/basket/": "trading.baskets.upload.Baskets",
+}
+# Where a file is uploaded. Somewhat above a file's limit, so that the form can say what is wrong.
 UPLOAD_PATHS = ["/firm/documents/", "/api/v1/firm/documents/"]
+UPLOAD_PATHS += [*UPLOAD_KINDS, *(f"/api/v1/uploads/{page.split('/')[-2]}/" for page in UPLOAD_KINDS)]
 MAX_UPLOAD_BYTES = 12 * 1024 * 1024
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [
@@ -268,6 +280,8 @@ CELERY_BEAT_SCHEDULE = {
         "schedule": 5,
         "options": {"expires": 5},
     },
+    "uploads": {"task": "portal.core.uploads.tasks.look_after_uploads", "schedule": 10, "options": {"expires": 60}},
+    "short-codes": {"task": "trading.shortcodes.tasks.list_unresolved", "schedule": 60, "options": {"expires": 60}},
     "lost-sockets": {"task": "trading.tasks.cancel_for_lost_sockets", "schedule": 2, "options": {"expires": 10}},
     "prune-reference-data": {"task": "trading.tasks.prune_reference_data", "schedule": 60, "options": {"expires": 60}},
 }

@@ -10,8 +10,10 @@ from admission.people import urls as people
 from portal import navigation, views
 from portal.core.accounts.views import admin_sign_in
 from portal.core.api import keys, messages
+from portal.core.uploads import urls as uploads
 from trading.posttrade import urls as posttrade
 from trading.settlement import urls as settlement
+from trading.shortcodes import urls as shortcodes
 from trading.surveillance import urls as surveillance
 from trading.usage import urls as usage
 
@@ -21,6 +23,8 @@ api: list[URLPattern | URLResolver] = [
     path("", include("marketdata.api.urls")),
     path("", include("trading.api.urls")),
     *(path("", include(app.routes)) for app in _AFTER_THE_TRADE),
+    path("", include(shortcodes.routes)),
+    path("", include(uploads.routes)),
     path("", include(people.routes)),
     path("", include(admission.routes)),
     path("keys/", keys.KeyList.as_view()),
@@ -37,6 +41,8 @@ urlpatterns = [
     path("", include("trading.pages.urls")),
     *(path("", include(app.urlpatterns)) for app in _AFTER_THE_TRADE),
     path("", include("portal.core.urls")),
+    path("", include(shortcodes.urlpatterns)),
+    path("", include(uploads.urlpatterns)),
     path("", include(people.urlpatterns)),
     path("", include(admission.urlpatterns)),
     path("home/", navigation.home, name="home"),

@@ -24,6 +24,7 @@ from admission.models import ExchangeRate, Inclusion, Instrument, Notice, Segmen
 from portal.core.admin.base import AuditedAdmin, actor
 from portal.core.admin.operations import OperationsAdmin
 from portal.core.amounts import AmountField, plain
+from portal.core.uploads.links import UploadAdmin
 
 _MAX_STEPS = 100
 _KEPT_APART = _("Test trades and real ones stay apart, so an instrument cannot move into or out of testing.")
@@ -99,7 +100,8 @@ class TickLadderAdmin(AdmissionAdmin):
 
 
 @admin.register(Instrument)
-class InstrumentAdmin(ParametersAdmin):
+class InstrumentAdmin(UploadAdmin, ParametersAdmin):
+    upload = "instruments"
     lifecycle = workflows.INSTRUMENT
     form = InstrumentForm
     list_display = ["symbol", "name", "attention", "isin", "currency", "segment", "home_market", "status"]
@@ -134,7 +136,8 @@ class InstrumentAdmin(ParametersAdmin):
 
 
 @admin.register(ExchangeRate)
-class ExchangeRateAdmin(OperationsAdmin):
+class ExchangeRateAdmin(UploadAdmin, OperationsAdmin):
+    upload = "rates"
     list_display = ["currency", "rate", "day"]
     search_fields = ["currency"]
 

@@ -1,6 +1,7 @@
 """What may be traded, and with which parameters (Exchange Rules §§ 17–24)."""
 
 import re
+from collections.abc import Iterable
 from datetime import time
 from typing import Any
 
@@ -105,10 +106,20 @@ class InstrumentQuerySet(models.QuerySet["Instrument"]):
         name = name.strip().upper()
         if not re.fullmatch(CODE_PATTERN, name):
             return None
-        # A test listing may borrow a real ISIN.
-        listings = self.public().filter(isin=name)
-        listings = listings.order_by(Exact(models.F("status"), "delisted"), "-primary", "listed_at", "symbol")
-        return next(iter(self.filter(symbol=name).order_by()), None) or listings.first()
+        return next(iter(self.filter(symbol=name).order_by()), None) or self._listings([name]).first()
+
+    def all_named(self, names: Iterable[str]) -> "dict[str, Instrument]":
+        """What `named` finds for each, by the name in capitals, in two queries."""
+        wanted = {name for name in (each.strip().upper() for each in names) if re.fullmatch(CODE_PATTERN, name)}
+        found = {each.symbol: each for each in self.filter(symbol__in=wanted)}
+        for listing in self._listings(wanted - found.keys()):
+            found.setdefault(listing.isin, listing)
+        return found
+
+    def _listings(self, isins: Iterable[str]) -> "InstrumentQuerySet":
+        """Primary listings first. A test listing may borrow a real ISIN."""
+        listings = self.public().filter(isin__in=isins)
+        return listings.order_by(Exact(models.F("status"), "delisted"), "-primary", "listed_at", "symbol")
 
 
 class Instrument(Staged, Parameters):

@@ -18,6 +18,7 @@ from portal.core import facts
 from portal.core.lifecycle import NotAllowed, Who
 from portal.core.pages import tables as parts
 from portal.core.pages.acts import attempt
+from portal.core.uploads.links import link_for
 
 
 class Fact(tables.Column):  # type: ignore[misc]
@@ -120,7 +121,8 @@ def _opening(workflow: Workflow, who: Who) -> dict[str, Any]:
         workflow.check(workflow.blank(who), workflow.opening, who)
     except NotAllowed as refusal:
         return {"hindrance": str(refusal)}
-    return {"start": (workflow.url(verb=workflow.opening), workflow.transitions[workflow.opening].label)}
+    start = (workflow.url(verb=workflow.opening), workflow.transitions[workflow.opening].label)
+    return {"start": start, "upload": link_for(who.user, workflow.slug)}
 
 
 def _reader(request: HttpRequest, workflow: Workflow) -> Who:

@@ -64,6 +64,8 @@ def firm_menu(context: Any) -> dict[str, Any]:
             (_("DEA notification"), "dea-notifications", admitted),
             (_("DEA clients"), "dea-clients", admitted),
             (_("DEA registers"), "dea-registers", admitted),
+            (_("Short codes"), "short-codes", admitted and reads),
+            (_("Unresolved codes"), "unresolved-codes", admitted),
         ],
         _("Securities"): [(_("Inclusions"), "inclusions", admitted)],
     }

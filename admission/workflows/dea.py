@@ -17,6 +17,7 @@ from portal.core.forms import ActForm
 from portal.core.lifecycle import SYSTEM, NotAllowed, Step, Transition, Who
 
 N, C, R = DeaNotification.Status, DeaClient.Status, DeaRegister.Status
+TWIN = _("This is your client %(code)s, whose id is permanent (Exchange Rules § 14a(3)).")
 
 
 class PermanentIdForm(ActForm):
@@ -29,20 +30,34 @@ class PermanentIdForm(ActForm):
         return code
 
 
+class Twins:
+    """A firm's clients by LEI and by name. Each client has one id, or a new one would undo a block."""
+
+    def __init__(self, firm: Firm) -> None:
+        self._codes: dict[tuple[str, str], str] = {}
+        stopped = firm.kill_switches.filter(scope=KillSwitch.Scope.DEA_CLIENT, status=KillSwitch.Status.ENGAGED)
+        for client in firm.dea_clients.filter(~Q(status=C.CLOSED) | Q(code__in=stopped.values("target"))):
+            self.add(client)
+
+    def add(self, client: DeaClient) -> None:
+        for name in ("lei", "name"):
+            self._codes.setdefault((name, getattr(client, name).casefold()), client.code)
+
+    def of(self, **values: str | None) -> dict[str, str]:
+        """For each field whose value a client has already, that client's id."""
+        keys = {name: (name, value.casefold()) for name, value in values.items() if value}
+        return {name: self._codes[key] for name, key in keys.items() if key in self._codes}
+
+
 class ClientForm(PermanentIdForm):
     class Meta:
         fields = ["code", "name", "lei"]
 
     def clean(self) -> dict[str, Any]:
-        """One id for each client, or a new one would undo a block."""
-        firm = self.instance.firm
-        stopped = firm.kill_switches.filter(scope=KillSwitch.Scope.DEA_CLIENT, status=KillSwitch.Status.ENGAGED)
-        others = firm.dea_clients.filter(~Q(status=C.CLOSED) | Q(code__in=stopped.values("target")))
-        for name in ("lei", "name"):
-            if (value := self.cleaned_data.get(name)) and (twin := others.filter(**{f"{name}__iexact": value}).first()):
-                detail = _("This is your client %(code)s, whose id is permanent (Exchange Rules § 14a(3)).")
-                self.add_error(name, detail % {"code": twin.code})
-        return self.cleaned_data
+        values = self.cleaned_data
+        for name, code in Twins(self.instance.firm).of(lei=values.get("lei"), name=values.get("name")).items():
+            self.add_error(name, TWIN % {"code": code})
+        return values
 
 
 def _first_notification(notification: DeaNotification, who: Who) -> None:

@@ -5,6 +5,7 @@ from typing import Any
 
 from django import forms
 from django.db.models import QuerySet
+from django.urls import reverse_lazy
 from django.utils.translation import gettext_lazy as _
 
 from admission.models import Instrument, Licence
@@ -26,11 +27,28 @@ class InstrumentPicker(forms.TextInput):
         return value if isinstance(value, str) else ", ".join(str(getattr(each, "pk", each)) for each in value or [])
 
 
+class InstrumentListPicker(InstrumentPicker):
+    """Also takes its instruments from a file."""
+
+    class Media:
+        js = ["js/uploads.js"]
+        css = {"all": ["css/uploads.css"]}
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.attrs |= {
+            "data-upload-url": reverse_lazy("upload-instrument-lists"),
+            "data-upload-label": _("Add from a file"),
+            "data-upload-close": _("Close"),
+            "data-upload-failed": _("Parkett is not answering, or you are signed out."),
+        }
+
+
 class InstrumentsField(forms.Field):
     """Symbols or ISINs: a list, or text with commas between them."""
 
     json_type = "list"
-    widget = InstrumentPicker
+    widget = InstrumentListPicker
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**{"label": _("Instruments"), "required": False, **options})
@@ -40,10 +58,10 @@ class InstrumentsField(forms.Field):
         names = list(dict.fromkeys(str(getattr(each, "pk", each)).upper() for each in given if each))
         if len(names) > MAX_NAMED:
             raise forms.ValidationError(_("Name at most %(limit)d, or a whole segment.") % {"limit": MAX_NAMED})
-        known = Instrument.objects.in_bulk([name for name in names if re.fullmatch(CODE_PATTERN, name)])
+        known = Instrument.objects.all_named(names)
         found = []
         for name in names:
-            if (instrument := known.get(name) or Instrument.objects.named(name)) is None:
+            if (instrument := known.get(name.strip())) is None:
                 raise forms.ValidationError(_("There is no instrument “%(name)s”.") % {"name": name[:40]})
             found.append(instrument)
         return sorted(set(found), key=lambda instrument: instrument.pk)

@@ -1,7 +1,7 @@
 """What a recording consists of, whichever file it comes from."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from enum import StrEnum
 
@@ -28,6 +28,8 @@ class Book:
     at: float
     status: Status
     sides: Callable[[], tuple[Levels, Levels]]
+    # Where it starts in the file.
+    row: int = field(default=0, compare=False)
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,6 +37,7 @@ class Trade:
     at: float
     price: Decimal
     quantity: int
+    row: int = field(default=0, compare=False)
 
 
 Event = Book | Trade

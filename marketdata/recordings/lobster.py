@@ -1,14 +1,16 @@
 """LOBSTER pairs: a message file, and an order book file with the book after each message, row for row."""
 
 import codecs
+import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from functools import lru_cache, partial
 from itertools import zip_longest
 from pathlib import Path
 
 from marketdata.recordings.events import Book, Event, FeedError, Levels, Recording, Status, Trade
+from portal.core.tables.sources import Sent, Source, open_source
 
 _PRICE_SCALE = 10_000
 _EMPTY_LEVEL = "9999999999"
@@ -30,13 +32,26 @@ _MESSAGE = re.compile(
 _ROLE = re.compile(r"(.*)(message|orderbook)(.*)", re.IGNORECASE)
 
 
-def is_lobster(path: Path) -> bool:
+def is_lobster(source: Source) -> bool:
     """Decided by content, since a table with a header may well be called orderbook.csv."""
-    try:
-        first = next(_lines(path), (0, ""))[1] if path.is_file() else ""
-    except FeedError:
-        return False
+    first = _first_line(source)
     return bool(_MESSAGE.fullmatch(first) or _BOOK.fullmatch(first))
+
+
+def read_pair(files: Sequence[Sent]) -> Recording:
+    """Two uploaded files in any order, whatever they are called."""
+    messages = [file for file in files if _MESSAGE.fullmatch(_first_line(file))]
+    books = [file for file in files if _BOOK.fullmatch(_first_line(file))]
+    if len(messages) != 1 or len(books) != 1:
+        raise FeedError("Choose one table, or both files of a LOBSTER pair: that of messages and that of order books.")
+    return Recording.checked(partial(_events, messages[0], books[0]))
+
+
+def _first_line(source: Source) -> str:
+    try:
+        return next(_lines(source), (0, ""))[1] if isinstance(source, Sent) or source.is_file() else ""
+    except FeedError:
+        return ""
 
 
 def read_lobster(path: Path) -> Recording:
@@ -62,12 +77,12 @@ def _partner(path: Path) -> Path:
     return path.with_name(_ROLE.sub(swap, path.name))
 
 
-def _lines(path: Path) -> Iterator[tuple[int, str]]:
+def _lines(path: Source) -> Iterator[tuple[int, str]]:
     """The lines that are not empty, with their numbers and with commas between the cells."""
     try:
-        with path.open("rb") as raw:
+        with open_source(path) as raw:
             utf16 = raw.read(2) in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
-        with path.open(encoding="utf-16" if utf16 else "utf-8-sig", errors="replace") as file:
+        with io.TextIOWrapper(open_source(path), "utf-16" if utf16 else "utf-8-sig", "replace") as file:
             for number, line in enumerate(iter(partial(file.readline, _MAX_LINE), ""), 1):
                 if len(line) == _MAX_LINE:
                     raise FeedError(f"{path.name}, row {number}: the row is longer than {_MAX_LINE:,} characters.")
@@ -79,7 +94,7 @@ def _lines(path: Path) -> Iterator[tuple[int, str]]:
         raise FeedError(f"The file {path} cannot be read: {error.strerror}.") from None
 
 
-def _rows(messages: Path, books: Path) -> Iterator[tuple[int, re.Match[str], str]]:
+def _rows(messages: Source, books: Source) -> Iterator[tuple[int, re.Match[str], str]]:
     commas = None
     for message, book in zip_longest(_lines(messages), _lines(books)):
         if message is None or book is None:
@@ -99,7 +114,7 @@ def _rows(messages: Path, books: Path) -> Iterator[tuple[int, re.Match[str], str
         yield message[0], fields, book[1]
 
 
-def _events(messages: Path, books: Path) -> Iterator[Event]:
+def _events(messages: Source, books: Source) -> Iterator[Event]:
     start = None
     previous = 0.0
     status = Status.CONTINUOUS
@@ -116,8 +131,8 @@ def _events(messages: Path, books: Path) -> Iterator[Event]:
         elif message["type"] in _TRADES:
             if int(message["price"]) <= 0 or not int(message["size"]):
                 raise FeedError(f"{messages.name}, row {number}: a trade's price and size must be above 0.")
-            yield Trade(time - start, _price(message["price"]), int(message["size"]))
-        yield Book(time - start, status, partial(_sides, book))
+            yield Trade(time - start, _price(message["price"]), int(message["size"]), number)
+        yield Book(time - start, status, partial(_sides, book), number)
 
 
 def _sides(line: str) -> tuple[Levels, Levels]:

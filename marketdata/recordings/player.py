@@ -46,7 +46,7 @@ def play(
     if not (math.isfinite(speed) and speed >= 0):
         raise FeedError(f"The speed must be a positive number, or 0 for as fast as possible, not {speed}.")
     listing = {"instrument": instrument, "market": market}
-    conflater = _Conflater()
+    conflater = Conflater()
     with connect(url, key) as client:
         venue = Venue(client, sleep)
         started = clock()
@@ -82,7 +82,7 @@ def _due_batches(
         yield batch
 
 
-class _Conflater:
+class Conflater:
     """Of the books in a batch, keeps the last and those that change the market's status."""
 
     def __init__(self) -> None:

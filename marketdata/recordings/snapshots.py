@@ -21,7 +21,7 @@ from portal.core.tables import (
 )
 
 _PROBLEMS_SHOWN = 10
-_COLUMNS = (
+COLUMNS = (
     Column("time", ("timestamp", "date time", "seconds", "Zeit", "Uhrzeit", "Zeitstempel"), Content.NUMBER, True),
     Column("side", ("Seite", "type", "Typ", "Art"), required=True),
     Column("price", ("px", "Preis", "Kurs"), Content.NUMBER, True),
@@ -47,7 +47,9 @@ _parse_side = one_of(
 @dataclass(slots=True)
 class _Snapshot:
     moment: Moment
-    trades: Levels = field(default_factory=list)
+    # That of its first level.
+    row: int = 0
+    trades: list[tuple[Decimal, int, int]] = field(default_factory=list)
     bids: dict[Decimal, int] = field(default_factory=dict)
     asks: dict[Decimal, int] = field(default_factory=dict)
 
@@ -56,12 +58,12 @@ class _Snapshot:
         if side == "trade" and not quantity:
             row.refuse("quantity", "A trade's quantity must be above 0.")
         elif side == "trade":
-            self.trades.append((price, quantity))
+            self.trades.append((price, quantity, row.number))
         elif quantity and levels.get(price):
             # It could be a second order to add or a later state to keep.
             row.refuse("price", f"The {side} at {price} appears twice at this time. Give each level one row.")
         else:
-            levels[price] = quantity
+            levels[price], self.row = quantity, self.row or row.number
 
     def sides(self) -> tuple[Levels, Levels]:
         bids, asks = ([level for level in side.items() if level[1]] for side in (self.bids, self.asks))
@@ -69,7 +71,14 @@ class _Snapshot:
 
 
 def read_snapshots(path: Path) -> Recording:
-    rows = read_table(path, _COLUMNS)
+    recording, problems = parse_snapshots(read_table(path, COLUMNS))
+    if problems:
+        raise FeedError(_report(path, problems))
+    return recording
+
+
+def parse_snapshots(rows: list[Row]) -> tuple[Recording, list[Problem]]:
+    """The recording that the sound rows make, and the faults of the others."""
     _require_one(rows, "instrument")
     _require_one(rows, "market")
     snapshots: list[_Snapshot] = []
@@ -83,14 +92,15 @@ def read_snapshots(path: Path) -> Recording:
         if not snapshots or snapshots[-1].moment != moment:
             snapshots.append(_Snapshot(moment))
         snapshots[-1].add(row, side, price, quantity)
-    if problems := [problem for row in rows for problem in row.problems]:
-        raise FeedError(_report(path, problems))
+    problems = [problem for row in rows for problem in row.problems]
+    if problems and not any(_events(snapshots)):
+        return Recording(0, 0, 0, lambda: iter(())), problems
     if _look_like_serial_dates([snapshot.moment.seconds for snapshot in snapshots]):
         raise FeedError(
             "The times look like a spreadsheet's serial dates, which count days. Format the column as date and time, "
             "or, if they are seconds, round them to nine decimals."
         )
-    return Recording.checked(lambda: _events(snapshots))
+    return Recording.checked(lambda: _events(snapshots)), problems
 
 
 def _require_one(rows: list[Row], key: str) -> None:
@@ -129,7 +139,7 @@ def _report(path: Path, problems: list[Problem]) -> str:
 def _events(snapshots: list[_Snapshot]) -> Iterator[Event]:
     for snapshot in snapshots:
         at = float(snapshot.moment.seconds - snapshots[0].moment.seconds)
-        for price, quantity in snapshot.trades:
-            yield Trade(at, price, quantity)
+        for price, quantity, row in snapshot.trades:
+            yield Trade(at, price, quantity, row)
         if snapshot.bids or snapshot.asks:
-            yield Book(at, Status.CONTINUOUS, snapshot.sides)
+            yield Book(at, Status.CONTINUOUS, snapshot.sides, snapshot.row)

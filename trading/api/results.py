@@ -14,7 +14,7 @@ Document = dict[str, Any]
 
 
 def of_orders(firm: str, orders: Sequence[services.NewOrder], entries: Sequence[services.Entry]) -> Document:
-    _raise_if_unreachable([entry.problem for entry in entries])
+    raise_if_unreachable([entry.problem for entry in entries])
     serializer = OrderSerializer(context={"firm": firm})
     results = []
     for order, entry in zip(orders, entries, strict=True):
@@ -31,7 +31,7 @@ def of_cancel_all(ids: list[int], still_open: list[int]) -> Document:
 
 
 def of_quotes(firm: str, entries: Sequence[services.QuoteEntry]) -> Document:
-    _raise_if_unreachable([entry.problem for entry in entries])
+    raise_if_unreachable([entry.problem for entry in entries])
     standing = iter(_standing(firm, [entry for entry in entries if entry.problem is None]))
     results = [
         {"instrument": entry.instrument, **_failure(entry.problem)}
@@ -63,7 +63,7 @@ def _standing(firm: str, entries: list[services.QuoteEntry]) -> list[Document]:
     return documents
 
 
-def _raise_if_unreachable(problems: list[Problem | None]) -> None:
+def raise_if_unreachable(problems: list[Problem | None]) -> None:
     unreachable = [problem for problem in problems if problem and problem.status == 503]
     if len(unreachable) == len(problems):
         raise max(unreachable, key=services.is_unknown)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from trading.shortcodes.models import KINDS_OF_FIELD, ShortCode
 
-_CODES_PER_QUERY = 10_000
+CODES_PER_QUERY = 10_000
 
 
 class LongCode(NamedTuple):
@@ -27,7 +27,7 @@ def resolve(firm: str, codes: Iterable[int | None], day: date) -> dict[int, Long
     """
     wanted = sorted({code for code in codes if code is not None})
     valid, found = ShortCode.objects.filter(firm=firm).valid_on(day).order_by(), {}
-    for start in range(0, len(wanted), _CODES_PER_QUERY):
-        rows = valid.filter(code__in=wanted[start : start + _CODES_PER_QUERY]).values_list("code", "kind", "long_code")
+    for start in range(0, len(wanted), CODES_PER_QUERY):
+        rows = valid.filter(code__in=wanted[start : start + CODES_PER_QUERY]).values_list("code", "kind", "long_code")
         found |= {code: LongCode(kind, value) for code, kind, value in rows}
     return found

@@ -1,6 +1,7 @@
 """Tables that sort, page and export, with their state in the URL."""
 
 from collections.abc import Iterable
+from datetime import date
 from decimal import Decimal
 from itertools import chain
 from typing import Any, cast
@@ -13,6 +14,7 @@ from django.utils.translation import gettext as _
 from django_tables2.rows import BoundRow
 
 from portal.core import clock
+from portal.core.tables.limits import EXCEL_DIGITS
 from portal.core.tables.writing import MAX_SHEET_ROWS, XLSX, xlsx_chunks
 from portal.core.tables.writing import csv_chunks as csv_chunks
 from portal.core.templatetags.parts import amount, badge
@@ -40,6 +42,18 @@ class Number(tables.Column):  # type: ignore[misc]
         return amount(value, self.decimals)
 
     def value(self, value: Decimal | int) -> Decimal | int:
+        return value
+
+
+class Identifier(tables.Column):  # type: ignore[misc]
+    """A number that names something, and so is not grouped."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, attrs={"cell": {"class": "num"}}, **kwargs)
+
+
+class Day(tables.DateColumn):  # type: ignore[misc]
+    def value(self, value: date, **kwargs: Any) -> date:
         return value
 
 
@@ -91,5 +105,10 @@ def download(name: str, ending: str, headings: list[Any], rows: Iterable[Iterabl
     if ending == "xlsx":
         return cast(HttpResponse, StreamingHttpResponse(xlsx_chunks(headings, rows), XLSX, headers=headers))
     # The byte-order mark makes Excel read UTF-8.
-    chunks = chain(["\ufeff"], csv_chunks(chain([headings], rows)))
+    chunks = chain(["\ufeff"], csv_chunks(chain([headings], (map(_unrounded, row) for row in rows))))
     return cast(HttpResponse, StreamingHttpResponse(chunks, "text/csv; charset=utf-8", headers=headers))
+
+
+def _unrounded(value: Any) -> Any:
+    """An apostrophe keeps a spreadsheet from rounding a long whole number."""
+    return f"'{value}" if isinstance(value, int) and value >= 10**EXCEL_DIGITS else value

@@ -45,6 +45,10 @@ class Row:
             self.refuse(key, str(error))
             return None
 
+    def copy(self) -> "Row":
+        """With a list of problems of its own."""
+        return Row(self.number, self.headings, self.cells, [*self.problems])
+
     def refuse(self, key: str | None, detail: str) -> None:
         self.problems.append(Problem(self.number, self.headings.get(key, key) if key else None, detail))
 

@@ -7,6 +7,7 @@ from admission import rates
 from admission.models import ExchangeRate
 from portal.core import database
 from portal.core.amounts import plain
+from portal.core.tables import TableError
 
 
 class Command(BaseCommand):
@@ -21,7 +22,7 @@ class Command(BaseCommand):
     def handle(self, *, file: Path, dry_run: bool, allow_older: bool, **options: Any) -> None:
         try:
             found = rates.read(file)
-        except rates.Unreadable as error:
+        except TableError as error:
             raise CommandError(f"{error} Nothing was stored.") from None
         day = found[0].day
         if dry_run:
