@@ -25,6 +25,13 @@ ACCESS = [
     (r"(account/)?keys/<id>/.*|messages/<id>/.*", {ADMIN}),
     (r"invitations/<id>/.*", {NEWCOMER}),
     (r"admin/.*", {STAFF}),
+    # An upload is its uploader's alone.
+    (r"uploads/(instruments|rates|recordings)/.*", {STAFF}),
+    (r"(orders|uploads)/basket/<id>/.*", {TRADER}),
+    (r"(orders|uploads)/basket/.*", TRADERS),
+    (r"(firm/)?uploads/instrument-lists/(template/)?", FIRM | {STAFF}),
+    (r"(firm/)?uploads/.*", {ADMIN}),
+    (r"firm/short-codes/", OVERSEERS),
     (r"api:orders/.*", TRADERS | BOUND | {COMPLIANCE}, TRADERS | BOUND),
     (r"api:(quotes|offsets|vbbo-fills)/.*", {MAKER, ALGORITHM_KEY, COMPLIANCE}, {MAKER, ALGORITHM_KEY}),
     (r"api:(trades|positions)/.*", FIRM | BOUND),

@@ -15,6 +15,7 @@ from portal.core.models import Message, User
 from tests.harness import admission as acts
 from tests.harness import exchange as cast
 from tests.harness.admission import act, in_days
+from tests.harness.uploads import Uploaded
 from tests.portal import routes as r
 from trading.models import Partition
 from trading.usage.models import Breach, Shortfall
@@ -100,6 +101,15 @@ def world(exchange, staff, priced):
     ids |= {kind: boss.results(f"firm/{kind}/")[0]["id"] for kind in ("settlement", "instructions")}
     act(boss, f"algorithms/{ids['algorithms']}/kill")
     staff.act("vbboexclusion", None, "exclude", firm="MUSTER", as_provider="on", reason=SECRET)
+    files = {"dea-clients": f"id,name\nA,{SECRET}2", "short-codes": f"code,long code,kind\n1,{SECRET},algo"}
+    Uploaded(boss, "short-codes", files["short-codes"]).commit()
+    files |= {"instrument-lists": "SAP", "basket": "symbol,side,qty,price\nSAP,buy,1,230"}
+    files |= {"instruments": "isin,symbol,name,currency\n1,A,A,EUR", "rates": "date,USD\n2025-01-02,1.1"}
+    senders = {"basket": exchange[cast.MUSTER], "instruments": exchange[cast.STAFF], "rates": exchange[cast.STAFF]}
+    ids["uploads"] = {kind: Uploaded(senders.get(kind, boss), kind, text).id for kind, text in files.items()}
+    recording = "time,side,price,quantity\n1,bid,1,1"
+    played = Uploaded(exchange[cast.STAFF], "recordings", recording, instrument="SAP", market="XETR")
+    ids["uploads"]["recordings"] = played.id
     return keys, ids | {
         "kill-switches": boss.results("firm/kill-switches/")[0]["id"],
         "vbbo-exclusions": VbboExclusion.objects.get().pk,
@@ -121,6 +131,8 @@ def path_of(route, ids):
         record = model and model.objects.first()
         route = route.replace("<id>", str(record.pk if record else 0)).replace("<slug:verb>", "kill")
     route = route.replace("<str:date>", in_days(0))
+    if upload := re.search(r"(?:uploads/|(?=basket))([a-z-]+)/<id>", route):
+        route = route.replace("<id>", str(ids["uploads"][upload[1]]))
     route = re.sub(r"([a-z-]+)/<id>", lambda found: f"{found[1]}/{ids[found[1]]}", route)
     return "/" + re.sub(r"<str:\w+>", "SAP", route.removeprefix("^"))
 
