@@ -26,7 +26,7 @@ def resolve(firm: str, codes: Iterable[int | None], day: date) -> dict[int, Long
     The result is personal data, for that firm and for surveillance only.
     """
     wanted = sorted({code for code in codes if code is not None})
-    valid, found = ShortCode.objects.filter(firm=firm).valid_on(day).order_by(), {}
+    valid, found = ShortCode.objects.filter(firm=firm).valid_on(day).order_by(), dict[int, LongCode]()
     for start in range(0, len(wanted), CODES_PER_QUERY):
         rows = valid.filter(code__in=wanted[start : start + CODES_PER_QUERY]).values_list("code", "kind", "long_code")
         found |= {code: LongCode(kind, value) for code, kind, value in rows}

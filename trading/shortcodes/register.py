@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
+from typing import Any
 
 from django.utils.translation import gettext as _
 
@@ -35,6 +36,10 @@ class Span:
     @property
     def terms(self) -> tuple[str, str, date, date | None]:
         return self.kind, self.long_code, self.valid_from, self.valid_to
+
+    @property
+    def fields(self) -> dict[str, Any]:
+        return dict(zip(_FIELDS, self.terms, strict=True))
 
     def overlaps(self, other: "Span") -> bool:
         return self.valid_from <= other.last and other.valid_from <= self.last
@@ -87,12 +92,12 @@ class Register:
         new, changed, earlier, lost = [], [], [], []
         for code, spans in self._spans.items():
             for span in spans:
-                record = ShortCode(span.id, self.firm, code, *span.terms)
+                record = ShortCode(id=span.id, firm_id=self.firm, code=code, **span.fields)
                 if span.id is None:
                     new.append(record)
                 elif (old := self._stored[span.id]).terms != span.terms:
                     changed.append(record)
-                    earlier.append(Correction(short_code_id=span.id, **dict(zip(_FIELDS, old.terms, strict=True))))
+                    earlier.append(Correction(short_code_id=span.id, **old.fields))
                     if span.kind != old.kind:
                         lost.append(old.valid_from)
                     elif span.last < old.last:

@@ -1,10 +1,12 @@
+from typing import Any
+
 from django.contrib import admin
 from django.urls import URLPattern, path
 
 from portal.core.uploads import api, pages
 from portal.core.uploads.kinds import all_kinds
 
-_STEPS = [
+_STEPS: list[tuple[str, Any, Any]] = [
     ("", pages.start, api.Uploads),
     ("template/", pages.template, api.Template),
     ("<int:id>/", pages.detail, api.Detail),
