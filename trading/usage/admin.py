@@ -124,7 +124,7 @@ class DailyUsageAdmin(_Report):
 @admin.register(Tally)
 class TallyAdmin(_Report):
     list_display = [
-        *["day", "firm", "instrument", "maker", "orders", "executions", "by_count"],
+        *["day", "firm__code", "instrument__symbol", "maker", "orders", "executions", "by_count"],
         *["order_volume", "traded_volume", "by_volume"],
     ]
     list_filter = ["maker"]
@@ -140,16 +140,16 @@ class TallyAdmin(_Report):
 
 @admin.register(Presence)
 class PresenceAdmin(_Report):
-    list_display = ["day", "firm", "instrument", "met", "share", "required_percent", "times", "note"]
+    list_display = ["day", "firm__code", "instrument__symbol", "met", "share", "required_percent", "exempt_for", "note"]
     list_filter = ["met", "full_day"]
 
     @admin.display(description=_("presence %"))
     def share(self, row: Presence) -> Any:
         return row.percent
 
-    @admin.display(description=_("quoted, due, exempt"))
-    def times(self, row: Presence) -> str:
-        return ", ".join(map(charts.duration, (row.quoted, row.due, row.exempt)))
+    @admin.display(description=_("exempt"))
+    def exempt_for(self, row: Presence) -> str:
+        return charts.duration(row.exempt)
 
     @admin.display(description=_("note"))
     def note(self, row: Presence) -> str:

@@ -90,6 +90,7 @@ class _Times(serializers.Serializer[Any]):
 
 class PresencePeriodSerializer(_Times):
     start = TimeField()
+    short = serializers.BooleanField(help_text="Whether any instrument falls short in this period.")
 
 
 class PresenceSerializer(_Times):
@@ -157,7 +158,7 @@ class PresenceView(_View):
         day, instrument = self.asked()
         rows = [row for row in presence.of(self.firm, day) if instrument is None or row.instrument_id == instrument.pk]
         days = presence.by_day(self.firm, day, Instrument.objects.filter(**{"pk": instrument.pk} if instrument else {}))
-        found = {"day": day, "instruments": rows, "hours": presence.by_hour(rows), "days": days}
+        found = {"day": day, "instruments": rows, "hours": presence.by_hour(rows, Thresholds.on(day)), "days": days}
         return Response(PresenceDaySerializer(found).data)
 
 

@@ -23,7 +23,7 @@ def duration(microseconds: int) -> str:
 
 
 def chart(periods: Sequence[Period], pattern: str, required: int) -> dict[str, Any]:
-    """`pattern` is the date format of the labels."""
+    """`pattern` is the date format of the labels, and `required` the percentage that gets a line."""
     labels = [date_format(timezone.localtime(period.start), pattern) for period in periods]
     repeated = Counter(labels)
     slot, every = (
@@ -40,7 +40,7 @@ def chart(periods: Sequence[Period], pattern: str, required: int) -> dict[str, A
                 "tick": "" if index % every else label,
                 "percent": period.percent,
                 "times": [duration(time) for time in (period.due, period.quoted, period.exempt)],
-                "tone": "exempt" if period.percent is None else "low" if period.percent < required else "met",
+                "tone": "exempt" if period.percent is None else "low" if period.short else "met",
                 "x": f"{_MARGIN + slot * (index + 0.15):.2f}%",
                 "middle": f"{_MARGIN + slot * (index + 0.5):.2f}%",
                 "width": f"{slot * 0.7:.2f}%",
@@ -50,7 +50,7 @@ def chart(periods: Sequence[Period], pattern: str, required: int) -> dict[str, A
             }
         )
     scale = [(percent, _y(percent)) for percent in (0, 25, 50, 75, 100)]
-    return {"columns": columns, "scale": scale, "left": f"{_MARGIN}%", "required": required, "line": _y(required)}
+    return {"columns": columns, "scale": scale, "left": f"{_MARGIN}%", "line": _y(required)}
 
 
 def _y(percent: float) -> int:

@@ -108,7 +108,7 @@ class Ratio:
             "ratio": tally.volume_ratio,
             "limit": self.volume_limit,
         }
-        text = _("Orders: %(orders)s, where executions (%(executions)s) allow %(allowed)s.")
+        text = _("Executions: %(executions)s. Orders: %(orders)s, with %(allowed)s allowed.")
         if tally.traded_volume:
             text += " " + _("Ratio by volume: %(ratio)s, with a limit of %(limit)s.")
         return text % {name: facts.words(value) for name, value in figures.items()}
@@ -178,7 +178,7 @@ class Usage:
         }
         for standing, headline in headlines.items():
             if symbols := {ratio.tally.instrument_id for ratio in self.standing_at(standing)}:
-                detail = _("In %(names)s, your firm sends too many orders for its executions.")
+                detail = _("In %(names)s. Send fewer or smaller orders for each execution.")
                 rule = "Exchange Rules § 14(3)"
                 alerts.append(Alert(f"ratio_{standing}", rule, headline, detail % {"names": some_of(symbols)}))
         if self.load is not Standing.WITHIN:

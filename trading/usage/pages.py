@@ -104,10 +104,11 @@ def presence_of_a_day(request: HttpRequest) -> HttpResponse:
     day, symbols = context["day"], set(instruments.values_list("pk", flat=True))
     rows = sorted((row for row in presence.of(firm, day) if row.instrument_id in symbols), key=lambda row: row.met)
     limits = Thresholds.on(day)
+    required = min((row.required_percent for row in rows), default=limits.presence_percent)
     context |= {
         "limits": limits,
-        "hours": charts.chart(presence.by_hour(rows), "H:i", limits.presence_percent),
-        "days": charts.chart(presence.by_day(firm, day, instruments), "j M", limits.presence_percent),
+        "hours": charts.chart(presence.by_hour(rows, limits), "H:i", required),
+        "days": charts.chart(presence.by_day(firm, day, instruments), "j M", required),
     }
     return parts.respond(request, PresenceTable(rows), "usage/presence.html", context)
 

@@ -6,7 +6,7 @@ from datetime import date, datetime, timedelta
 from decimal import Decimal
 from itertools import chain
 
-from django.db.models import QuerySet, Sum
+from django.db.models import Count, Q, QuerySet, Sum
 
 from admission.models import Instrument
 from portal.core import clock, database
@@ -30,6 +30,8 @@ class Period:
     due: int = 0
     quoted: int = 0
     exempt: int = 0
+    # Whether any instrument, judged on this period alone, falls short.
+    short: bool = False
 
     @property
     def percent(self) -> Decimal | None:
@@ -103,7 +105,7 @@ def measure(firm: str, day: date, unstored: Iterable[Mark] = ()) -> list[Presenc
     return [row for row in rows if row.hours]
 
 
-def by_hour(rows: Iterable[Presence]) -> list[Period]:
+def by_hour(rows: Iterable[Presence], thresholds: Thresholds) -> list[Period]:
     periods: dict[int, Period] = {}
     for row in rows:
         for hour, due, quoted, exempt in row.hours:
@@ -111,6 +113,8 @@ def by_hour(rows: Iterable[Presence]) -> list[Period]:
                 periods[hour] = Period(clock.to_datetime(moment(row.day) + hour * HOUR))
             period = periods[hour]
             period.due, period.quoted, period.exempt = period.due + due, period.quoted + quoted, period.exempt + exempt
+            grace = thresholds.grace_seconds * SECOND if row.full_day else 0
+            period.short |= 100 * (quoted + grace) < row.required_percent * due
     return [period for _, period in sorted(periods.items())]
 
 
@@ -118,8 +122,13 @@ def by_day(firm: str, before: date, instruments: QuerySet[Instrument]) -> list[P
     """The closed days of the month before that day."""
     rows = Presence.objects.filter(firm=firm, instrument__in=instruments)
     rows = rows.filter(day__gte=before - timedelta(DAYS_SHOWN), day__lt=before)
-    sums = rows.values_list("day").annotate(Sum("due"), Sum("quoted"), Sum("exempt")).order_by("day")
-    return [Period(clock.to_datetime(moment(day)), *map(int, times)) for day, *times in sums]
+    sums = rows.values_list("day").annotate(
+        Sum("due"), Sum("quoted"), Sum("exempt"), n=Count("id", filter=Q(met=False))
+    )
+    return [
+        Period(clock.to_datetime(moment(day)), int(due), int(quoted), int(exempt), bool(short))
+        for day, due, quoted, exempt, short in sums.order_by("day")
+    ]
 
 
 def _hours_between(midnight: int, start: int, end: int) -> Iterator[tuple[int, int, int]]:

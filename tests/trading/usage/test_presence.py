@@ -153,6 +153,7 @@ def test_exemptions_and_exceptional_circumstances_are_taken_off_once(day):
     assert day.get("presence/?instrument=BMW", PROBE)["instruments"][0]["exempt_seconds"] == 2 * HOUR
     hours = day.get("presence/?instrument=SAP", PROBE)["hours"]
     assert [each["percent"] for each in hours] == ["0.00", None, None, None, "100.00"]
+    assert [each["short"] for each in hours] == [True, False, False, False, False]
 
 
 def test_an_exemption_lasts_over_a_weekend_and_a_holiday_has_no_duty(day):
@@ -170,7 +171,8 @@ def test_an_exemption_lasts_over_a_weekend_and_a_holiday_has_no_duty(day):
         (10, 0, False),
     ]
     assert sorted(each.day.day for each in Shortfall.objects.filter(firm="PROBE")) == [5, 10]
-    assert [each["percent"] for each in day.get("presence/", PROBE)["days"]] == ["0.00", None, "0.00"]
+    days = [(each["percent"], each["short"]) for each in day.get("presence/", PROBE)["days"]]
+    assert days == [("0.00", True), (None, False), ("0.00", True)]
 
 
 @pytest.mark.parametrize(

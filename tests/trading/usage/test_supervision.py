@@ -1,6 +1,9 @@
 """From the early warning to the exclusion (Exchange Rules § 14(2), (3)), and the monthly statement."""
 
+from importlib import import_module
+
 import pytest
+from django.apps import apps
 
 from admission.models import Firm
 from marketdata import intake
@@ -11,7 +14,7 @@ from portal.demo import cast
 from tests.harness.admission import Staff, act, refusal, subjects
 from tests.harness.exchange import BEISPIEL, MUSTER, MUSTER_ADMIN, PROBE, PROBE_ADMIN
 from tests.harness.operations import FRIDAY, MONDAY, SATURDAY, TUESDAY, WEDNESDAY, notice, staff_in
-from trading.usage.models import Breach, Presence, Shortfall, Statement
+from trading.usage.models import Breach, Presence, Shortfall, Statement, Thresholds
 
 BREACH = "Musterbank (fictional): usage breach on 1 Jul 2030"
 
@@ -175,6 +178,17 @@ def test_a_statement_is_issued_once_when_its_month_is_over(floor, signed_in):
     rows = b"".join(signed_in(MUSTER).get("/firm/fees/?month=2030-08&export=csv").streaming_content).splitlines()
     assert [row.rsplit(b",", 1)[1] for row in rows] == [b"EUR", b"1.50", b"2.00"]
     assert b"3.50" in floor.staff.client.get(f"/admin/usage/statement/{Statement.objects.get().pk}/change/").content
+
+
+def test_what_was_traded_under_an_earlier_release_is_measured_but_costs_nothing(floor):
+    floor.rest(201)
+    floor.at(TUESDAY, "10:00", beat=False)
+    Thresholds.objects.all().delete()
+    import_module("trading.usage.migrations.0002_first_thresholds").enter(apps, None)
+    floor.rest(201)
+    floor.beat()
+    assert (floor.fee(query=f"?day={MONDAY}"), floor.fee()[3]) == ((201, 0, 201, "0.00"), "100.50")
+    assert ([str(each.day) for each in Breach.objects.all()], Shortfall.objects.count()) == ([TUESDAY], 0)
 
 
 def test_bad_days_months_and_instruments_are_named(floor, signed_in):
