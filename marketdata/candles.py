@@ -71,7 +71,7 @@ def series(instrument: Instrument, minutes: int, limit: int, before: datetime | 
         spoilt = _cancelled(later.select_related("corrects"))
         wanted = (limit + 3) * (minutes // source) + len(spoilt)
         parts = _mended(list(stored[:wanted])[::-1], [trade.time for trade in spoilt], done)
-        parts += map(_of_trade, filter(_counts, fresh))
+        parts += map(_of_trade, _counted(fresh))
     found: dict[datetime, Candle] = {}
     for part in parts:
         start = start_of(part.start, minutes)
@@ -130,20 +130,25 @@ def _fold_page(partition: int) -> int | None:
         return None
     for trade in _cancelled(page):
         _take_out(trade, folded.trade_id)
-    _fold(list(filter(_counts, page)))
+    _fold(_counted(page))
     folded.trade_id = page[-1].id
     folded.save()
     return folded.trade_id
 
 
-def _counts(trade: Trade) -> bool:
-    return trade.kind != TradeKind.NEGOTIATED and not trade.is_cancellation and trade.cancelled_at is None
+def _counted(prints: Iterable[Trade]) -> list[Trade]:
+    """A trade whose price the exchange has corrected keeps its place, at the new price."""
+    counted = []
+    for trade in prints:
+        if trade.kind != TradeKind.NEGOTIATED and trade.corrects_id is None and (present := trade.present):
+            trade.price = present.price
+            counted.append(trade)
+    return counted
 
 
 def _cancelled(prints: Iterable[Trade]) -> list[Trade]:
-    """The trades that these prints take out of the candles."""
-    cancellations = (each for each in prints if each.is_cancellation and each.kind != TradeKind.NEGOTIATED)
-    return [each.corrects for each in cancellations if each.corrects]
+    """The trades that these prints cancel or correct."""
+    return [each.original for each in prints if each.is_cancellation and each.kind != TradeKind.NEGOTIATED]
 
 
 def _take_out(trade: Trade, done: int) -> None:
@@ -181,7 +186,7 @@ def _parts(candle: Candle, spoilt: Collection[datetime], done: int) -> list[Cand
     end = start_of(start + timedelta(minutes=minutes + 60 * (minutes == DAY)), minutes)
     if minutes == STORED[0]:
         trades = Trade.objects.filter(instrument=symbol, time__gte=start, time__lt=end, id__lte=done)
-        return [_of_trade(trade) for trade in trades.order_by("time", "id") if _counts(trade)]
+        return [_of_trade(trade) for trade in _counted(trades.order_by("time", "id"))]
     finer = Candle.objects.filter(instrument=symbol, minutes=STORED[STORED.index(minutes) - 1])
     return _mended(finer.filter(start__gte=start, start__lt=end).order_by("start"), spoilt, done)
 

@@ -4,9 +4,12 @@ from typing import Any
 
 from django.contrib import admin
 from django.http import HttpRequest
+from django.urls import reverse
+from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from portal.core.admin.base import ReadOnlyAdmin
+from portal.core.staff import StaffGroup, is_in
 from trading.models import Order, Quote, Trade
 from trading.operations import admin as operations_admin  # noqa: F401
 from trading.operations import incident_admin  # noqa: F401
@@ -44,7 +47,7 @@ class OrderAdmin(ReadOnlyAdmin):
 
 @admin.register(Trade)
 class TradeAdmin(ReadOnlyAdmin):
-    list_display = ["id", "time", "instrument", "quantity", "price", "kind", "buyer", "seller"]
+    list_display = ["id", "time", "instrument", "quantity", "price", "kind", "flags", "buyer", "seller", "cancelled_at"]
     list_filter = ["kind"]
     list_select_related = ["instrument", "buyer", "seller"]
     search_fields = ["=instrument__symbol", "=instrument__isin", "=buyer__code", "=seller__code", "=id"]
@@ -61,8 +64,22 @@ class TradeAdmin(ReadOnlyAdmin):
         "aggressor",
         "buy_order",
         "sell_order",
+        "flags",
+        "traded_at",
+        "corrects",
+        "cancelled_at",
+        "replaced_by",
     ]
     ordering = ["-id"]
+
+    def get_fields(self, request: HttpRequest, obj: Any = None) -> list[Any]:
+        stands = obj is not None and obj.cancelled_at is None and not obj.is_cancellation
+        return [*self.fields, *["intervention"] * (stands and is_in(request.user, StaffGroup.SURVEILLANCE))]
+
+    @admin.display(description="Equiduct § 43")
+    def intervention(self, trade: Trade) -> str:
+        address = f"{reverse('admin:posttrade_mistrade_add')}?trade={trade.pk}"
+        return format_html('<a href="{}">{}</a>', address, _("Cancel or correct this trade"))
 
 
 @admin.register(Quote)

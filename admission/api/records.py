@@ -12,7 +12,6 @@ from rest_framework.response import Response
 
 from admission.access import as_member
 from admission.workflows.base import Workflow
-from portal.core import facts
 from portal.core.amounts import AmountField
 from portal.core.api.forms import form_data, serializer_for
 from portal.core.api.parsing import TimeField, WordField, validated
@@ -71,9 +70,9 @@ class RecordView(generics.GenericAPIView[Any]):
         # Afresh, because the act may have given the user a firm.
         workflow, who = self.workflow, as_member(User.objects.get(pk=str(self.request.user.pk)))
         acts = [verb.replace("_", "-") for verb in workflow.offered(record, who)]
-        data = {**self.brief(record, who), **workflow.extra_data(record), "acts": acts}
+        data = {**self.brief(record, who), **workflow.data(record, who), "acts": acts}
         if workflow.confides_in(who):
-            data["timeline"] = MomentSerializer(facts.timeline(record, workflow), many=True).data
+            data["timeline"] = MomentSerializer(workflow.timeline(record, who), many=True).data
         return data
 
 
@@ -116,6 +115,13 @@ def views(workflow: Workflow) -> dict[str, Any]:
     )
     meta = type("Meta", (), {"model": model, "fields": list(fields)})
     record = type(f"{name}RecordSerializer", (_RecordSerializer,), {"Meta": meta})
+    whole = record
+    if extra := workflow.extra_schema:
+        whole = type(
+            f"{name}DetailSerializer",
+            (record,),
+            {**extra, "Meta": type("Meta", (meta,), {"fields": [*fields, *extra]})},
+        )
     filters = type(f"{name}Filter", (serializers.Serializer,), {"status": WordField(model.Status, required=False)})
     shared = {"workflow": workflow, "serializer_class": record, "filters": filters}
     described: dict[str, Any] = {"tags": [f"firm: {workflow.slug}"], "description": str(workflow.advice)}
@@ -128,12 +134,12 @@ def views(workflow: Workflow) -> dict[str, Any]:
             members |= {"verb": verb, "body": body}
             words: dict[str, Any] = {"summary": str(transition.label), "description": str(transition.consequence)}
             schemas["post"] = extend_schema(
-                request=body, responses={201 if is_new else 200: record}, **described | words
+                request=body, responses={201 if is_new else 200: whole}, **described | words
             )
         view: Any = type(name, bases, members)
         return extend_schema_view(**schemas)(view).as_view()
 
-    one = extend_schema(responses=record, **described)
+    one = extend_schema(responses=whole, **described)
     many = extend_schema(parameters=[filters], responses=record(many=True), **described)
     reader, schema = (Detail, one) if workflow.is_profile else (Listing, many)
     opening = workflow.opening if workflow.is_opened_by_firms else None

@@ -108,7 +108,7 @@ def _page(request: HttpRequest, workflow: Workflow, record: Any, who: Who, secre
         "facts": workflow.facts(record, who),
         "acts": [(workflow.url(record, verb), each) for verb, each in workflow.offered(record, who).items()],
         "links": workflow.links(record, who),
-        "entries": facts.timeline(record, workflow) if workflow.confides_in(who) else None,
+        "entries": workflow.timeline(record, who) if workflow.confides_in(who) else None,
     }
     return render(request, "firm/record.html", context)
 

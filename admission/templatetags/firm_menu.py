@@ -33,6 +33,11 @@ def firm_menu(context: Any) -> dict[str, Any]:
             (_("Kill switches"), "kill-switches", admitted),
             (_("Outages"), "outages", admitted),
         ],
+        _("Reports and disputes"): [
+            (_("Negotiated trades"), "negotiated-trades", admitted),
+            (_("Exclusions from them"), "reporting-exclusions", admitted),
+            (_("Mistrades"), "mistrades", admitted),
+        ],
         _("Settlement"): [
             (_("Terms and files"), "settlement", admitted),
             (_("Confirmations"), "confirmations", admitted),

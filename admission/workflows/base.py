@@ -1,6 +1,6 @@
 """What the life cycles of admission share."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 from urllib.parse import urlencode
@@ -15,6 +15,7 @@ from django.utils.translation import gettext_lazy as _
 from admission import messages, services
 from admission.models import Firm, Trader
 from portal.core import facts
+from portal.core.facts import Moment
 from portal.core.inbox import notify
 from portal.core.lifecycle import SYSTEM, Lifecycle, NotAllowed, Step, Transition, Who
 from portal.core.models import Role
@@ -66,6 +67,8 @@ class Workflow(Lifecycle):
     # Further facts for a record's page, as labels and words, and for its route.
     extras: Callable[[Any], list[tuple[str, str]]] = lambda record: []
     extra_data: Callable[[Any], dict[str, Any]] = lambda record: {}
+    # Describes that data for the API's schema, as serializer fields by name.
+    extra_schema: Mapping[str, Any] | None = None
     # Pages that start another record from this one.
     links: Callable[[Any, Who], list[Link]] = lambda record, who: []
 
@@ -116,6 +119,12 @@ class Workflow(Lifecycle):
     def facts(self, record: Any, who: Who) -> list[tuple[str, str]]:
         names = [name for name in self.fields_for(who) if name not in self.hidden(record)]
         return [*facts.listed(record, names), *self.extras(record)]
+
+    def data(self, record: Any, who: Who) -> dict[str, Any]:
+        return self.extra_data(record)
+
+    def timeline(self, record: Any, who: Who) -> list[Moment]:
+        return facts.timeline(record, self)
 
     def after(self, step: Step) -> None:
         services.publish(step.record)

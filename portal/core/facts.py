@@ -84,16 +84,12 @@ def listed(record: models.Model, names: Iterable[str]) -> list[tuple[str, str]]:
 def timeline(record: models.Model, lifecycle: "Lifecycle | None") -> list[Moment]:
     """Newest first."""
     entries = AuditEntry.objects.about(record)[:TIMELINE_LENGTH]
-    return [
-        Moment(
-            lifecycle.name_of(entry) if lifecycle else entry.summary,
-            entry.time,
-            entry.actor,
-            entry.reason,
-            detail_lines(type(record), entry.details),
-        )
-        for entry in entries
-    ]
+    return [moment(record, entry, lifecycle) for entry in entries]
+
+
+def moment(record: models.Model, entry: AuditEntry, lifecycle: "Lifecycle | None") -> Moment:
+    summary = lifecycle.name_of(entry) if lifecycle else entry.summary
+    return Moment(summary, entry.time, entry.actor, entry.reason, detail_lines(type(record), entry.details))
 
 
 def detail_lines(model: type[models.Model], details: dict[str, Any]) -> list[str]:

@@ -18,6 +18,7 @@ from tests.harness.admission import act, in_days
 from tests.harness.uploads import Uploaded
 from tests.portal import routes as r
 from trading.models import Partition
+from trading.posttrade.models import ReportingExclusion
 from trading.usage.models import Breach, Shortfall
 
 # Stands in everything that the walked firm has written.
@@ -94,6 +95,17 @@ def world(exchange, staff, priced):
         r.ALGORITHM_KEY: acts.issue_key(exchange[MAKER], f"algorithms/{ids['algorithms']}"),
     }
     ids["trades"] = keys[r.CLIENT_KEY].order("buy", 1, route="vbbo", client_order_id=f"{SECRET}1")["trades"][0]["id"]
+    add("mistrades", trade=ids["trades"])
+    terms = {
+        "instrument": "SAP",
+        "side": "sell",
+        "quantity": 1,
+        "price": "235.05",
+        "non_member": SECRET,
+        "agreed": True,
+    }
+    ids["negotiated-trades"] = act(exchange[cast.MUSTER], "negotiated-trades", **terms)["id"]
+    ids["reporting-exclusions"] = ReportingExclusion.objects.create(firm_id="MUSTER", status="ended").pk
     ids["orders"] = keys[r.CLIENT_KEY].order("buy", 1, "231.00", client_order_id=SECRET)["id"]
     add("settlement-ways", account=SECRET)
     add("discrepancies", day=in_days(0), text=SECRET)

@@ -28,7 +28,16 @@ class TradeSerializer(serializers.Serializer[Any]):
     side = serializers.SerializerMethodField(help_text="`buy`, `sell`, or `both` where the firm traded with itself.")
     buy_order = serializers.SerializerMethodField(help_text="Only where it is the firm's own.")
     sell_order = serializers.SerializerMethodField(help_text="Only where it is the firm's own.")
-    counterparty = serializers.SerializerMethodField(help_text="Named for VBBO trades. The book is anonymous.")
+    counterparty = serializers.SerializerMethodField(help_text="Named for VBBO and negotiated trades only.")
+    status = serializers.CharField(help_text="`standing`, `cancelled` or `amended`. Only a standing trade binds.")
+    traded_at = TimeField(source="trading_time", help_text="Before `time` for a negotiated trade or an amendment.")
+    flags = serializers.SerializerMethodField()
+    corrects = serializers.IntegerField(source="corrects_id", allow_null=True, help_text="The trade that it replaces.")
+    replaced_by = serializers.IntegerField(allow_null=True)
+    negotiation = serializers.IntegerField(allow_null=True, help_text="The report behind a negotiated trade.")
+
+    def get_flags(self, trade: Trade) -> list[str]:
+        return trade.flags.split()
 
     def get_side(self, trade: Trade) -> str:
         return trade.side_of(self.context["firm"])

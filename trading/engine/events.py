@@ -111,12 +111,15 @@ class Traded(_Event, frozen=True, tag="trade"):
 
 
 class TradeReported(_Event, frozen=True, tag="trade_reported"):
-    """A negotiated trade, or the new terms of one. It has its numbers from the same counts as `Traded`."""
+    """A negotiated trade, or the new terms of a trade. It has its numbers from the same counts as `Traded`."""
 
     trade_id: int
     sequence: int
     deal: Deal
     corrects: int | None = None
+    # Where the exchange has corrected the price of a trade between orders.
+    buy_order: int | None = None
+    sell_order: int | None = None
 
 
 class TradeCancelled(_Event, frozen=True, tag="trade_cancelled"):

@@ -14,7 +14,7 @@ def correct(market: Market, command: CorrectTrade) -> None:
     old, orders = command.trade_id, (command.buy_order, command.sell_order)
     market.emit(TradeCancelled(market.symbol, *_next_numbers(market), command.deal, old, *orders))
     if command.amended is not None:
-        market.emit(TradeReported(market.symbol, *_next_numbers(market), command.amended, old))
+        market.emit(TradeReported(market.symbol, *_next_numbers(market), command.amended, old, *orders))
     if command.rollback is not None:
         _roll_back(market, command.deal.price, command.rollback)
 

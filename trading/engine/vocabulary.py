@@ -114,6 +114,10 @@ class TradeKind(StrEnum):
     NEGOTIATED = "negotiated"
 
 
+# In these, each party learns who the other is.
+NAMED_TRADES = (TradeKind.VBBO, TradeKind.NEGOTIATED)
+
+
 class Flag(StrEnum):
     """Regulation (EU) 2017/587, Annex I, table 4."""
 

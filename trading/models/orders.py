@@ -9,7 +9,7 @@ from admission.models import Firm, Instrument
 from portal.core.amounts import AmountField
 from trading import labels
 from trading.engine.terms import MAX_CLIENT_ORDER_ID_LENGTH
-from trading.engine.vocabulary import Flag, Side, TradeKind
+from trading.engine.vocabulary import NAMED_TRADES, Flag, Side, TradeKind
 
 
 class OrderQuerySet(models.QuerySet["Order"]):
@@ -130,8 +130,8 @@ class TradeQuerySet(models.QuerySet["Trade"]):
         return self.concluded().filter(cancelled_at=None)
 
     def matched(self) -> "TradeQuerySet":
-        """The trades whose price the exchange determined, cancelled or not."""
-        return self.concluded().exclude(kind=TradeKind.NEGOTIATED)
+        """The trades as the engine made them, whatever became of them."""
+        return self.filter(corrects=None).exclude(kind=TradeKind.NEGOTIATED)
 
 
 class Trade(models.Model):
@@ -163,6 +163,8 @@ class Trade(models.Model):
     corrects = models.ForeignKey("self", models.PROTECT, null=True, related_name="corrections", db_index=False)
     is_cancellation = models.BooleanField(default=False)
     cancelled_at = models.DateTimeField(_("cancelled"), null=True)
+    # The id of the print with the new terms, where the cancellation was part of an amendment.
+    replaced_by = models.BigIntegerField(_("replaced by trade"), null=True)
     # The number of the member's report behind a negotiated trade.
     negotiation = models.BigIntegerField(null=True)
 
@@ -199,6 +201,22 @@ class Trade(models.Model):
         return self.traded_at or self.time
 
     @property
+    def original(self) -> "Trade":
+        """The first print of this trade."""
+        return self if self.corrects is None else self.corrects.original
+
+    @property
+    def present(self) -> "Trade | None":
+        """The print that stands for this trade now: itself, its last amendment, or none."""
+        if self.cancelled_at is None:
+            return self
+        return None if self.replaced_by is None else Trade.objects.get(pk=self.replaced_by).present
+
+    @property
+    def status(self) -> str:
+        return "standing" if self.cancelled_at is None else "cancelled" if self.replaced_by is None else "amended"
+
+    @property
     def price_note(self) -> str | None:
         """Exchange Rules § 37l(1)"""
         if self.is_cancellation:
@@ -214,6 +232,6 @@ class Trade(models.Model):
 
     def disclosed_to(self, firm: str) -> str | None:
         """The other party, "buyer" or "seller", if the firm may know it. The book is anonymous; the VBBO is not."""
-        if self.kind not in (TradeKind.VBBO, TradeKind.NEGOTIATED):
+        if self.kind not in NAMED_TRADES:
             return None
         return "seller" if self.buyer_id == firm else "buyer"

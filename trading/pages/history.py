@@ -9,14 +9,17 @@ from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
-from admission.access import firm_of
+from admission.access import firm_of, holds
 from admission.models import Instrument
 from admission.people.access import firm_to_read
 from portal.core.models import Role
 from portal.core.pages import tables as parts
+from portal.core.templatetags.parts import badge
 from trading import labels
 from trading.engine.vocabulary import TradeKind
 from trading.models import Order, Trade
+
+_TRADE_STATUSES = {"standing": _("Stands"), "cancelled": _("Cancelled"), "amended": _("Amended")}
 
 
 class OrderTable(parts.Table):
@@ -48,15 +51,30 @@ class TradeTable(parts.Table):
     price = parts.Number(_("Price"), decimals=2)
     kind = tables.Column(_("Kind"))
     counterparty = tables.Column(_("Counterparty"), orderable=False, empty_values=(), attrs=parts.WIDE_ONLY)
+    status = tables.Column(_("Status"), orderable=False)
 
-    def __init__(self, firm: str, trades: Any, **options: Any) -> None:
+    def __init__(self, firm: str, trades: Any, *, may_contest: bool = True, **options: Any) -> None:
         super().__init__(trades, **options)
-        self.firm = firm
+        self.firm, self.may_contest = firm, may_contest
+
+    def render_status(self, record: Trade, value: str) -> str:
+        if record.cancelled_at is not None:
+            return badge("withdrawn" if record.replaced_by is None else value, _TRADE_STATUSES[value])
+        if record.negotiation is not None or not self.may_contest:
+            return self.value_status(value)
+        address = f"{reverse('firm-mistrades')}new/?trade={record.id}"
+        label = _("Contest trade %(id)s") % {"id": record.id}
+        return format_html('<a href="{}" aria-label="{}">{}</a>', address, label, _("Contest"))
+
+    def value_status(self, value: str) -> str:
+        return str(_TRADE_STATUSES[value])
 
     def render_side(self, record: Trade) -> Any:
         return dict(labels.sides()).get(record.side_of(self.firm), _("Both"))
 
     def render_kind(self, record: Trade, value: str) -> str:
+        if record.negotiation is not None:
+            return format_html('<a href="{}{}/">{}</a>', reverse("firm-negotiated-trades"), record.negotiation, value)
         if record.pricing_id is None or record.kind != TradeKind.VBBO:
             return value
         return format_html('<a href="{}">{}</a>', reverse("receipt", args=[record.id]), _("VBBO receipt"))
@@ -66,6 +84,16 @@ class TradeTable(parts.Table):
 
     def render_counterparty(self, record: Trade) -> str:
         return str(getattr(record, role) if (role := record.disclosed_to(self.firm)) else "")
+
+
+class TradeHistory(TradeTable):
+    id = tables.Column(_("Trade number"), attrs=parts.WIDE_ONLY)
+
+    class Meta:
+        sequence = ["...", "id", "status"]
+
+    def render_id(self, value: int) -> str:
+        return str(value)
 
 
 def orders(request: HttpRequest) -> HttpResponse:
@@ -84,4 +112,7 @@ def trades(request: HttpRequest) -> HttpResponse:
     rows = Trade.objects.of(firm).select_related("buyer", "seller")
     if search:
         rows = rows.filter(instrument__in=Instrument.objects.matching(search))
-    return parts.respond(request, TradeTable(firm, rows), "desk/history.html", {"title": _("Trades"), "search": search})
+    table = TradeHistory(
+        firm, rows, may_contest=any(holds(request.user, role) for role in (Role.TRADER, Role.FIRM_ADMIN))
+    )
+    return parts.respond(request, table, "desk/history.html", {"title": _("Trades"), "search": search})

@@ -4,6 +4,8 @@ Call these in the `one_at_a_time` transaction of the decision behind them. The p
 just now.
 """
 
+from collections.abc import Iterator
+
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -15,7 +17,6 @@ from trading.engine.market import CALL_TRADES
 from trading.engine.prices import from_decimal
 from trading.engine.vocabulary import Flag, TradeKind
 from trading.models import CorporateAction, Trade
-from trading.models.orders import TradeQuerySet
 from trading.runtime import decisions
 
 
@@ -28,23 +29,24 @@ def correct(trade: Trade, amended: c.Deal | None = None) -> None:
     if not stands(trade):
         raise NotAllowed(_("Trade %(id)s has been cancelled already.") % {"id": trade.pk})
     orders = trade.buy_order_id, trade.sell_order_id
-    command = c.CorrectTrade(trade.instrument_id, trade.pk, _deal(trade), amended, _rollback(trade), *orders)
+    command = c.CorrectTrade(trade.instrument_id, trade.pk, deal_of(trade), amended, _rollback(trade, amended), *orders)
     decisions.ordering(command, trade.partition).save()
 
 
 def stands(trade: Trade) -> bool:
     """Whether it is neither cancelled nor about to be."""
-    return _standing(trade.instrument_id).filter(pk=trade.pk).exists()
+    # In this order, because the writer deletes what is waiting in the commit that marks the trade.
+    return trade.pk not in _waiting() and Trade.objects.standing().filter(pk=trade.pk).exists()
 
 
-def _standing(symbol: str) -> TradeQuerySet:
-    # Read first, because the writer deletes such a row in the commit that marks the trade.
-    waiting = Decision.objects.filter(kind=Decision.Kind.OPERATION, content__do="correct_trade", failed=False)
-    doomed = [content["trade_id"] for content in waiting.values_list("content", flat=True)]
-    return Trade.objects.filter(instrument=symbol).standing().exclude(pk__in=doomed)
+def _waiting() -> dict[int, int | None]:
+    """The trades whose correction the engine has yet to take up, each with its new price if it gets one."""
+    rows = Decision.objects.filter(kind=Decision.Kind.OPERATION, content__do="correct_trade", failed=False)
+    contents = rows.values_list("content", flat=True)
+    return {content["trade_id"]: content.get("amended", {}).get("price") for content in contents}
 
 
-def _deal(trade: Trade) -> c.Deal:
+def deal_of(trade: Trade) -> c.Deal:
     flags = [flag for flag in trade.flags.split() if flag != Flag.AMENDMENT]
     # Earlier releases stored no flags.
     by_algorithm = any(order and order.algorithm for order in (trade.buy_order, trade.sell_order))
@@ -60,13 +62,15 @@ def _deal(trade: Trade) -> c.Deal:
     )
 
 
-def _rollback(trade: Trade) -> c.Rollback | None:
-    """A cancelled price is no price: if it is the last one, the trade before it counts again."""
-    newest = list(_standing(trade.instrument_id).matched().order_by("-sequence")[:2])
-    if newest[0:1] != [trade]:
+def _rollback(trade: Trade, amended: c.Deal | None) -> c.Rollback | None:
+    """If the trade has set the last price, its corrected price takes over, or else that of the trade before it."""
+    if trade.kind == TradeKind.NEGOTIATED:
         return None
-    earlier = newest[1] if len(newest) > 1 else None
-    day = timezone.localdate(trade.time)
+    standing, made = _prices(trade.instrument_id), trade.original
+    if next(standing)[0] != made:
+        return None
+    day = timezone.localdate(made.time)
+    earlier, price = (made, amended.price) if amended else next(standing, (None, None))
     actions = CorporateAction.objects.filter(instrument=trade.instrument_id, ex_day__lte=day)
     if earlier is not None:
         actions = actions.filter(ex_day__gt=timezone.localdate(earlier.time))
@@ -74,5 +78,14 @@ def _rollback(trade: Trade) -> c.Rollback | None:
     if actions.exclude(status=CorporateAction.Status.CALLED_OFF).exists():
         return None
     last = Trade.objects.filter(instrument=trade.instrument_id).matched().latest("sequence")
-    static = trade.kind in CALL_TRADES or day < timezone.localdate()
-    return c.Rollback(last.sequence, from_decimal(earlier.price) if earlier else None, static)
+    return c.Rollback(last.sequence, price, trade.kind in CALL_TRADES or day < timezone.localdate())
+
+
+def _prices(symbol: str) -> Iterator[tuple[Trade, int]]:
+    """The matched trades that stand, newest first, each with the price that it has or is about to get."""
+    waiting, trades = _waiting(), Trade.objects.filter(instrument=symbol).matched().order_by("-sequence")
+    trade = trades.first()
+    while trade is not None:
+        if (present := trade.present) and (price := waiting.get(present.pk, from_decimal(present.price))):
+            yield trade, price
+        trade = trades.filter(sequence__lt=trade.sequence).first()

@@ -25,8 +25,8 @@ class Projection:
         self.partition = partition
         self.orders: dict[int, Fields] = {}
         self.trades: dict[int, Fields] = {}
-        # When each trade was cancelled.
-        self.cancelled: dict[int, datetime] = {}
+        # What each cancellation or amendment marks on the earlier print.
+        self.cancelled: dict[int, Fields] = {}
         self.pricings: dict[int, e.Priced] = {}
         # By instrument and firm; None for a quote that is withdrawn.
         self.quotes: dict[tuple[str, str], Fields | None] = {}
@@ -56,11 +56,15 @@ class Projection:
                     self._change(event.order_id, time, status=OrderStatus.EXPIRED)
                 case e.Traded():
                     self._trade(event, time)
-                case e.TradeReported():
-                    self._print(event, time, *([] if event.corrects is None else [Flag.AMENDMENT]))
+                case e.TradeReported(corrects=None):
+                    self._print(event, time)
+                case e.TradeReported(corrects=int(earlier)):
+                    self._print(event, time, Flag.AMENDMENT)
+                    self.trades[event.trade_id] |= {"buy_order_id": event.buy_order, "sell_order_id": event.sell_order}
+                    self.cancelled[earlier]["replaced_by"] = event.trade_id
                 case e.TradeCancelled():
                     self._print(event, time, Flag.CANCELLATION)
-                    self.cancelled[event.corrects] = time
+                    self.cancelled[event.corrects] = {"cancelled_at": time, "replaced_by": None}
                 case e.Priced():
                     self.pricings[event.pricing_id] = event
                 case e.Quoted():
@@ -71,7 +75,7 @@ class Projection:
         database.update(Order, ((id, row) for id, row in self.orders.items() if "created_at" not in row))
         Pricing.objects.bulk_create(Pricing(id=id, content=journal.pack(event)) for id, event in self.pricings.items())
         Trade.objects.bulk_create(Trade(id=id, **row) for id, row in self.trades.items())
-        database.update(Trade, ((id, {"cancelled_at": time}) for id, time in self.cancelled.items()))
+        database.update(Trade, self.cancelled.items())
         Quote.objects.bulk_create(
             (Quote(instrument_id=key[0], firm_id=key[1], **row) for key, row in self.quotes.items() if row),
             update_conflicts=True,

@@ -10,7 +10,7 @@ from trading.engine import commands as c
 from trading.engine import events as e
 from trading.engine.prices import format_price
 from trading.engine.terms import Terms
-from trading.engine.vocabulary import CancelReason, OrderStatus, Side, TradeKind
+from trading.engine.vocabulary import NAMED_TRADES, CancelReason, OrderStatus, Side
 from trading.models import Report
 from trading.runtime import journal, offsets
 
@@ -37,7 +37,7 @@ def store(partition: int, records: list[journal.Record]) -> None:
 
 def document(report: Report) -> Content:
     head = {"event": report.event, "time": clock.rfc3339(report.time), "order_id": report.order_id}
-    changes_order = report.order_id is not None and report.event != "trade_cancelled"
+    changes_order = report.order_id is not None and "corrects" not in report.content
     return {**head, **({"status": _status(report)} if changes_order else {}), **report.content}
 
 
@@ -51,12 +51,9 @@ def _reports(event: e.Event, command: c.Command) -> Iterator[tuple[str, int | No
     if isinstance(event, e.Traded):
         for side, own, other in ((Side.BUY, event.buyer, event.seller), (Side.SELL, event.seller, event.buyer)):
             yield own.firm, own.order_id, _trade(event, side, own, other)
-    elif isinstance(event, e.TradeReported):
-        for side, firm, against in _parties(event.deal):
-            yield firm, None, _print(event, side) | {"counterparty": against}
-    elif isinstance(event, e.TradeCancelled):
-        for (side, firm, _), order in zip(_parties(event.deal), (event.buy_order, event.sell_order), strict=True):
-            yield firm, order, _print(event, side)
+    elif isinstance(event, e.TradeReported | e.TradeCancelled):
+        yield event.deal.buyer, event.buy_order, _print(event, Side.BUY, event.deal.seller)
+        yield event.deal.seller, event.sell_order, _print(event, Side.SELL, event.deal.buyer)
     elif isinstance(event, e.OffsetsAssigned):
         yield event.firm, None, {"offsets": [offsets.document(offset) for offset in event.offsets]}
     elif isinstance(event, e.OffsetsReported):
@@ -96,20 +93,20 @@ def _of_order(event: e.OrderEvent, command: c.Command) -> Content:
 
 def _trade(event: e.Traded, side: Side, own: e.Party, other: e.Party) -> Content:
     content = {"trade_id": event.trade_id, "side": side, "price": _price(event.price), "quantity": event.quantity}
-    content |= {"kind": event.kind, "counterparty": other.firm if event.kind is TradeKind.VBBO else None}
+    content |= {"kind": event.kind, "counterparty": other.firm if event.kind in NAMED_TRADES else None}
     if own.order_id is not None:
         content |= {"client_order_id": own.client_order_id, "filled_quantity": own.filled, "remaining": own.remaining}
     return content
 
 
-def _parties(deal: c.Deal) -> list[tuple[Side, str, str]]:
-    return [(Side.BUY, deal.buyer, deal.seller), (Side.SELL, deal.seller, deal.buyer)]
-
-
-def _print(event: e.TradeReported | e.TradeCancelled, side: Side) -> Content:
+def _print(event: e.TradeReported | e.TradeCancelled, side: Side, other: str) -> Content:
     deal = event.deal
     content = {"trade_id": event.trade_id, "side": side, "price": _price(deal.price), "quantity": deal.quantity}
-    return content | {"kind": deal.kind, "corrects": event.corrects}
+    return content | {
+        "kind": deal.kind,
+        "counterparty": other if deal.kind in NAMED_TRADES else None,
+        "corrects": event.corrects,
+    }
 
 
 def _terms(terms: Terms) -> Content:

@@ -71,8 +71,9 @@ def _rows(partition: int, report: Report) -> Iterator[str]:
         if count % _CHUNK == 0:
             yield from _settle(projection, report, last=False)
     yield from _settle(projection, report, last=True)
-    marked = Trade.objects.filter(partition=partition, cancelled_at__isnull=False).values_list("id", "cancelled_at")
-    for id in sorted({id for id, _ in set(marked) ^ projection.cancelled.items()}):
+    marked = Trade.objects.filter(partition=partition).exclude(cancelled_at=None, replaced_by=None)
+    due = {(id, row["cancelled_at"], row["replaced_by"]) for id, row in projection.cancelled.items()}
+    for id in sorted({row[0] for row in due ^ set(marked.values_list("id", "cancelled_at", "replaced_by"))}):
         yield f"Trade {id} and the journal differ on whether or when it was cancelled."
     stored = {(q.instrument_id, q.firm_id): q for q in Quote.objects.filter(instrument__partition=partition)}
     for key in sorted({*stored, *(key for key, row in projection.quotes.items() if row)}):

@@ -171,7 +171,7 @@ _SENTENCES: dict[type[e.Event], Callable[[Any], str]] = {
     e.Expired: lambda event: f"{_order(event)} expires.",
     e.Rejected: lambda event: f"Refused {_refusal(event.refusal)}",
     e.Traded: _trade,
-    e.TradeReported: lambda event: f"A negotiated trade of {event.deal.quantity} {_at(event.deal.price)} is published.",
+    e.TradeReported: lambda event: f"A trade of {event.deal.quantity} {_at(event.deal.price)} is published.",
     e.TradeCancelled: lambda event: f"The trade of {event.deal.quantity} {_at(event.deal.price)} is cancelled.",
     e.Priced: _priced,
     e.Quoted: _quote,

@@ -1,0 +1,1 @@
+"""The life cycles after a trade, one transition table each."""
