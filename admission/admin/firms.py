@@ -52,12 +52,13 @@ class FirmAdmin(WorkflowAdmin):
             meta = workflow.model._meta
             for owner in workflow.owners:
                 if count := workflow.model.objects.filter(**{owner: record}).count():
-                    label = meta.verbose_name_plural if owner == "firm" else _("VBBO notifications as a provider")
+                    words = {"records": meta.verbose_name_plural, "role": meta.get_field(owner).verbose_name}
+                    label = words["records"] if owner == "firm" else _("%(records)s as a %(role)s") % words
                     found.append(
                         (
                             label,
                             count,
-                            f"{reverse(f'admin:admission_{meta.model_name}_changelist')}?{owner}={record.pk}",
+                            f"{reverse(f'admin:{meta.app_label}_{meta.model_name}_changelist')}?{owner}={record.pk}",
                         )
                     )
         return found

@@ -103,6 +103,8 @@ class Transition:
     guard: Callable[[Any, Who], None] | None = None
     # Changes the record further, or raises `NotAllowed`.
     effect: Callable[[Step], None] | None = None
+    # The statuses to which the effect may lead in place of the target.
+    otherwise: Collection[str] = ()
     # Carries the act over to other records, once it is recorded.
     then: Callable[[Step], None] | None = None
     # Selects the records for which a deadline has come.

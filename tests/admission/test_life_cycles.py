@@ -18,6 +18,10 @@ the last part of its route. A dash under *From* creates the record; a dash under
 """
 
 
+def targets(transition):
+    return [status for status in (transition.target, *transition.otherwise) if status]
+
+
 def table(lifecycle):
     route = f", `firm/{lifecycle.slug}/`" if hasattr(lifecycle, "slug") else ""
     lines = ["", f"## {capfirst(lifecycle.model._meta.verbose_name_plural)}{route}", ""]
@@ -26,7 +30,7 @@ def table(lifecycle):
         staff = [party.label.lower() for party in each.by if party in StaffGroup]
         by = [party.label.lower() for party in each.by if party not in StaffGroup]
         by += [f"staff ({', '.join(staff)})"] * bool(staff) + ["deadline"] * bool(each.due)
-        cells = [f"`{verb.replace('_', '-')}`", ", ".join(each.sources) or "–", each.target or "–"]
+        cells = [f"`{verb.replace('_', '-')}`", ", ".join(each.sources) or "–", ", ".join(targets(each)) or "–"]
         lines.append(f"| {' | '.join(cells)} | {', '.join(by) or 'another step'} |")
     return "\n".join(lines) + "\n"
 
@@ -40,5 +44,5 @@ def test_the_manual_shows_the_tables_as_they_are():
 
 @pytest.mark.parametrize("lifecycle", LIFECYCLES, ids=lambda lifecycle: lifecycle.model.__name__)
 def test_a_table_names_exactly_its_models_statuses(lifecycle):
-    named = {status for each in lifecycle.transitions.values() for status in (*each.sources, each.target) if status}
+    named = {status for each in lifecycle.transitions.values() for status in (*each.sources, *targets(each))}
     assert named == set(lifecycle.model.Status.values)

@@ -6,6 +6,7 @@ from django.test.utils import CaptureQueriesContext
 from admission.models import Notice
 from marketdata import candles
 from portal.demo import cast
+from tests.harness.admission import act
 from tests.harness.exchange import BEISPIEL, MUSTER, PROBE
 
 PAGES = {
@@ -13,6 +14,7 @@ PAGES = {
         *("/", "/market/leaders/", "/instruments/SAP/", "/notices/", "/notices/feed.atom", "/hours/"),
         *("/desk/SAP/", "/orders/activity/", "/orders/", "/orders/?export=csv", "/trades/", "/trades/?export=csv"),
         *(f"/api/v1/{name}/" for name in ("instruments", "orders", "trades", "positions", "watch-list", "notices")),
+        *(f"{root}/firm/{name}/" for root in ("", "/api/v1") for name in ("negotiated-trades", "mistrades")),
         *(f"/api/v1/instruments/SAP/{name}/" for name in ("trades", "candles", "day")),
     ],
     PROBE: ["/market-making/", "/api/v1/quotes/", "/api/v1/vbbo-fills/"],
@@ -27,6 +29,10 @@ def trade_in(exchange, share, client):
     for email in (MUSTER, client):
         exchange[email].order("buy", 1, route="vbbo", instrument=symbol)
     exchange[MUSTER].order("sell", 1, dearer, instrument=symbol)
+    newest = exchange[MUSTER].results("trades/")[0]["id"]
+    act(exchange[MUSTER], "mistrades", trade=newest, reason="A slip")
+    terms = {"instrument": symbol, "side": "sell", "quantity": newest, "price": price, "agreed": True}
+    act(exchange[MUSTER], "negotiated-trades", counterparty="BEISPIEL", **terms)
     exchange[MUSTER].put(f"watch-list/{symbol}/")
     Notice.objects.create(title=symbol, text=symbol, instrument_id=symbol)
     candles.fold()

@@ -51,11 +51,18 @@ class TradeTable(parts.Table):
     price = parts.Number(_("Price"), decimals=2)
     kind = tables.Column(_("Kind"))
     counterparty = tables.Column(_("Counterparty"), orderable=False, empty_values=(), attrs=parts.WIDE_ONLY)
+    id = tables.Column(_("Trade number"), attrs=parts.WIDE_ONLY)
     status = tables.Column(_("Status"), orderable=False)
 
-    def __init__(self, firm: str, trades: Any, *, may_contest: bool = True, **options: Any) -> None:
+    class Meta:
+        row_attrs = {"class": lambda record: "cancelled" if record.cancelled_at else None}
+
+    def __init__(self, firm: str, trades: Any, *, may_contest: bool, **options: Any) -> None:
         super().__init__(trades, **options)
         self.firm, self.may_contest = firm, may_contest
+
+    def render_id(self, value: int) -> str:
+        return str(value)
 
     def render_status(self, record: Trade, value: str) -> str:
         if record.cancelled_at is not None:
@@ -86,16 +93,6 @@ class TradeTable(parts.Table):
         return str(getattr(record, role) if (role := record.disclosed_to(self.firm)) else "")
 
 
-class TradeHistory(TradeTable):
-    id = tables.Column(_("Trade number"), attrs=parts.WIDE_ONLY)
-
-    class Meta:
-        sequence = ["...", "id", "status"]
-
-    def render_id(self, value: int) -> str:
-        return str(value)
-
-
 def orders(request: HttpRequest) -> HttpResponse:
     rows, search = Order.objects.of(firm_to_read(request.user, Role.TRADER)), parts.search_text(request)
     if search:
@@ -112,7 +109,7 @@ def trades(request: HttpRequest) -> HttpResponse:
     rows = Trade.objects.of(firm).select_related("buyer", "seller")
     if search:
         rows = rows.filter(instrument__in=Instrument.objects.matching(search))
-    table = TradeHistory(
+    table = TradeTable(
         firm, rows, may_contest=any(holds(request.user, role) for role in (Role.TRADER, Role.FIRM_ADMIN))
     )
     return parts.respond(request, table, "desk/history.html", {"title": _("Trades"), "search": search})

@@ -68,7 +68,9 @@ def examine(report: Negotiation, price: Decimal, quantity: int, ranges: list[Pri
     liquid = rules.liquid
     if found := next((each for each in ranges if each.admits(price, quantity)), None):
         return Finding(Flag.LIQUID if liquid else Flag.ILLIQUID, _("Its price is within %(range)s.") % {"range": found})
-    tried = "; ".join(dict.fromkeys(str(each) for each in ranges if quantity >= each.from_quantity))
+    # Where two are the same, the earlier one's name is kept.
+    distinct = {(each.low, each.high): str(each) for each in reversed(ranges) if quantity >= each.from_quantity}
+    tried = "; ".join(reversed(distinct.values()))
     sentences = [
         _("The price is outside %(ranges)s.") % {"ranges": tried}
         if tried

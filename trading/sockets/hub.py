@@ -28,7 +28,13 @@ _RECENT = 1000
 _BETWEEN_READS_SECONDS = 0.01
 # Without an announcement, the database is read this often all the same.
 _POLL_SECONDS = 1
-_CHANNELS = {"trade": "trades", "quote": "quotes", "offsets": "offsets", "offset_report": "offsets"}
+_CHANNELS = {
+    "trade": "trades",
+    "trade_cancelled": "trades",
+    "quote": "quotes",
+    "offsets": "offsets",
+    "offset_report": "offsets",
+}
 
 
 class Entry(NamedTuple):

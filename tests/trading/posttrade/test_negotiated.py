@@ -40,6 +40,12 @@ def test_a_trade_between_members_is_published_once_the_buyer_confirms(after):
     assert confirmed["prints"] == [trade["id"]]
     assert (trade["side"], trade["counterparty"], trade["kind"]) == ("buy", "MUSTER", "negotiated")
     assert trade["traded_at"] == "2030-10-24T07:59:30.000000Z"
+    [*_, (label, count, address)] = after.staff.client.get("/admin/admission/firm/MUSTER/change/").context["related"]
+    assert (label, count, after.staff.client.get(address).context["cl"].result_count) == (
+        "negotiated trades as a seller",
+        1,
+        1,
+    )
 
 
 def test_who_reports(after):

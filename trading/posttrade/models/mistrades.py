@@ -19,9 +19,9 @@ class Mistrade(Staged):
         GRANTED = "granted", _("Trade cancelled")
         CORRECTED = "corrected", _("Price corrected")
         REFUSED = "refused", _("Refused")
-        DECLINED = "declined", _("Declined by the other party")
+        DECLINED = "declined", _("Declined")
         RETRACTED = "retracted", _("Taken back")
-        MOOT = "moot", _("Trade withdrawn otherwise")
+        MOOT = "moot", _("Overtaken")
 
     class Ground(models.TextChoices):
         LIMIT = "limit_error", _("A serious and obvious error in a limit or quote")

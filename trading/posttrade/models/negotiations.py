@@ -14,10 +14,10 @@ from trading.models.orders import TradeQuerySet
 
 class Negotiation(Staged):
     class Status(models.TextChoices):
-        APPLIED = "applied", _("Awaits the exchange's consent")
+        APPLIED = "applied", _("Awaits consent")
         PROPOSED = "proposed", _("Awaits confirmation")
         PUBLISHED = "published", _("Published")
-        CHANGE_APPLIED = "change_applied", _("Amendment awaits the exchange's consent")
+        CHANGE_APPLIED = "change_applied", _("Change awaits consent")
         CHANGE_PROPOSED = "change_proposed", _("Change awaits confirmation")
         CANCELLED = "cancelled", _("Cancelled")
         DECLINED = "declined", _("Declined")

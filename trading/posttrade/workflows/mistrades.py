@@ -123,6 +123,7 @@ MISTRADE: Contesting = Contesting(
             ),
             forms.ApplicationForm,
             effect=steps.receive,
+            otherwise=[S.PROPOSED],
             needs_reason=True,
         ),
         "agree": Transition(
@@ -220,6 +221,7 @@ MISTRADE: Contesting = Contesting(
             ),
             forms.OwnMotionForm,
             effect=steps.intervene,
+            otherwise=[S.CORRECTED],
             then=_follow_up,
             harsh=True,
         ),

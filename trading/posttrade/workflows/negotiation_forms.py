@@ -28,6 +28,10 @@ class TermsForm(ActForm):
         label=_("This is a further trade on the same terms as one reported for that day"), required=False
     )
 
+    def changes(self) -> dict[str, Any]:
+        """Of the boxes, only those that are ticked."""
+        return {name: words for name, words in super().changes().items() if self.cleaned_data[name] is not False}
+
     def clean(self) -> dict[str, Any]:
         return self.cleaned_data | {RANGES: self.data.get(RANGES)}
 

@@ -16,6 +16,7 @@ from portal.core.api.problems import Problem
 from portal.core.lifecycle import Step, Transition, Who
 from portal.core.models import Role
 from portal.core.staff import StaffGroup
+from trading import labels
 from trading.posttrade import ranges
 from trading.posttrade.models import Negotiation
 from trading.posttrade.refusals import Refused
@@ -37,7 +38,8 @@ class Reporting(TwoSided):
             self.check(record, verb, who)
             data = (data or {}).copy()
             form = self.form(record, verb, who, data)
-            data[RANGES] = _ranges(form.instance, form.cleaned_data["quantity"]) if form.is_valid() else []
+            at_the_market = form.is_valid() and not form.instance.ground
+            data[RANGES] = _ranges(form.instance, form.cleaned_data["quantity"]) if at_the_market else []
         return super().advance(record, verb, who, data, revision=revision)
 
 
@@ -65,7 +67,9 @@ def _extras(report: Negotiation) -> list[tuple[str, str]]:
         )
         for trade in report.prints
     ]
-    return [*waiting, *published]
+    meanings = dict(labels.print_flags())
+    flags = "; ".join(f"{meanings[flag]} ({flag})" for flag in report.flags.split())
+    return [(gettext("Flagged as"), flags), *waiting, *published]
 
 
 def _data(report: Negotiation) -> dict[str, Any]:
@@ -90,6 +94,7 @@ NEGOTIATION = Reporting(
     opening="report",
     awaiting=Q(status__in=_WITH_STAFF),
     deciders=StaffGroup.MARKET_OPERATIONS,
+    hidden=lambda report: ["flags"],
     extras=_extras,
     extra_data=_data,
     extra_schema={
@@ -111,6 +116,7 @@ NEGOTIATION = Reporting(
             ReportForm,
             guard=steps.may_trade,
             effect=steps.receive,
+            otherwise=[S.APPLIED, S.PUBLISHED],
         ),
         "consent": Transition(
             _("Consent"),
@@ -120,6 +126,7 @@ NEGOTIATION = Reporting(
             _STAFF,
             _("The trade may be published at this price, flagged as off the market (Equiduct § 37(2) no. 5 c)."),
             effect=steps.consent,
+            otherwise=[*_WITH_A_PARTY, S.PUBLISHED],
         ),
         "refuse": Transition(
             _("Refuse"),
@@ -129,6 +136,7 @@ NEGOTIATION = Reporting(
             _STAFF,
             _("What is waiting is not published, and the parties are sent your reason (Equiduct § 37(3))."),
             effect=steps.drop(S.REFUSED),
+            otherwise=[S.REFUSED, S.PUBLISHED],
             harsh=True,
         ),
         "confirm": Transition(
@@ -140,6 +148,7 @@ NEGOTIATION = Reporting(
             _("This binds your firm, and is published at once without the parties' names."),
             guard=steps.may_confirm,
             effect=steps.carry_out,
+            otherwise=[S.PUBLISHED, S.CANCELLED],
         ),
         "decline": Transition(
             _("Decline"),
@@ -150,6 +159,7 @@ NEGOTIATION = Reporting(
             _("What the other party has proposed is not published. It is sent your reason."),
             guard=steps.is_asked,
             effect=steps.drop(S.DECLINED),
+            otherwise=[S.DECLINED, S.PUBLISHED],
             needs_reason=True,
             harsh=True,
         ),
@@ -162,6 +172,7 @@ NEGOTIATION = Reporting(
             _("What you have proposed is not published."),
             guard=steps.has_proposed,
             effect=steps.drop(S.RETRACTED),
+            otherwise=[S.RETRACTED, S.PUBLISHED],
             harsh=True,
         ),
         "amend": Transition(
@@ -174,6 +185,7 @@ NEGOTIATION = Reporting(
             AmendmentForm,
             guard=steps.may_change,
             effect=steps.propose_amendment,
+            otherwise=[S.CHANGE_APPLIED, S.PUBLISHED],
             needs_reason=True,
         ),
         "cancel": Transition(
@@ -185,6 +197,7 @@ NEGOTIATION = Reporting(
             _("The cancellation is published once the other member confirms it, or at once if there is none."),
             guard=steps.may_change,
             effect=steps.propose_cancellation,
+            otherwise=[S.CANCELLED],
             needs_reason=True,
             harsh=True,
         ),
@@ -196,6 +209,7 @@ NEGOTIATION = Reporting(
             PARKETT,
             _("There was no answer within two exchange days of the report (Equiduct § 37(6))."),
             effect=steps.drop(S.LAPSED),
+            otherwise=[S.LAPSED, S.PUBLISHED],
             due=lambda: Q(deadline__lt=timezone.now()),
         ),
         "annul": Transition(
