@@ -23,7 +23,13 @@ _APPS = ("core", "admission", "trading", "posttrade", "settlement", "usage", "su
 _VIEW, _EDIT = ("view",), ("view", "add", "change")
 # By app or by model. A grant for an app covers the models that it gains later.
 _GRANTS: dict[StaffGroup, dict[str, tuple[str, ...]]] = {
-    StaffGroup.ADMISSION: {"admission": _EDIT, "core.user": _VIEW, "core.auditentry": _VIEW, "usage": _VIEW, "posttrade": _VIEW},
+    StaffGroup.ADMISSION: {
+        "admission": _EDIT,
+        "core.user": _VIEW,
+        "core.auditentry": _VIEW,
+        "usage": _VIEW,
+        "posttrade": _VIEW,
+    },
     StaffGroup.MARKET_OPERATIONS: {
         "admission": _VIEW,
         "admission.instrument": _EDIT,

@@ -6,6 +6,7 @@ just now.
 
 from collections.abc import Iterator
 
+from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -37,6 +38,11 @@ def stands(trade: Trade) -> bool:
     """Whether it is neither cancelled nor about to be."""
     # In this order, because the writer deletes what is waiting in the commit that marks the trade.
     return trade.pk not in _waiting() and Trade.objects.standing().filter(pk=trade.pk).exists()
+
+
+def are_waiting(partition: int) -> bool:
+    kinds = Q(content__do="publish_trade") | Q(content__do="correct_trade")
+    return Decision.objects.filter(kinds, partition=partition, kind=Decision.Kind.OPERATION, failed=False).exists()
 
 
 def _waiting() -> dict[int, int | None]:

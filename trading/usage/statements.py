@@ -13,6 +13,7 @@ from admission.models import Firm
 from portal.core import audit, clock, database
 from portal.core.lifecycle import SYSTEM
 from portal.core.templatetags.parts import amount
+from trading.posttrade import costs
 from trading.usage import measures
 from trading.usage.models import Statement, Tally, Thresholds
 
@@ -34,7 +35,8 @@ class Month(NamedTuple):
 
 def month_of(firm: str, month: date) -> Month:
     """The running month reaches up to this moment."""
-    lines = _usage_fees(firm, month, clock.end_of_month(month))
+    last = clock.end_of_month(month)
+    lines = sorted([*_usage_fees(firm, month, last), *_mistrade_costs(firm, month, last)], key=lambda line: line.day)
     issued_at = Statement.objects.filter(firm=firm, month=month).values_list("issued_at", flat=True).first()
     return Month(month, lines, sum((line.amount for line in lines), Decimal("0.00")), issued_at)
 
@@ -59,6 +61,13 @@ def issue(month: date) -> None:
             if created and total:
                 text = _("Your firm owes EUR %(total)s.") % {"total": amount(total, 2)}
                 messages.tell_firm(firm, str(statement), [text], url_of(month))
+
+
+def _mistrade_costs(firm: str, first: date, last: date) -> list[Line]:
+    return [
+        Line(each.day, "mistrade", _("Mistrade: %(case)s.") % {"case": each.case}, each.rule, each.euros)
+        for each in costs.charges(firm, first, last)
+    ]
 
 
 def _usage_fees(firm: str, first: date, last: date) -> list[Line]:

@@ -14,7 +14,18 @@ register = template.Library()
 
 _TONES = {
     "good": {"active", "continuous", "filled", "granted", "listed", "published"},
-    "note": {"announced", "applied", "change_applied", "change_proposed", "open", "proposed", "scheduled", "sent", "signed", "testing"},
+    "note": {
+        "announced",
+        "applied",
+        "change_applied",
+        "change_proposed",
+        "open",
+        "proposed",
+        "scheduled",
+        "sent",
+        "signed",
+        "testing",
+    },
     "warn": {"dormant", "in_review", "queried", "security_demanded", "suspended", "warned"},
     "bad": {"banned", "blocked", "engaged", "excluded", "refused", "rejected", "revoked", "withdrawn"},
 }

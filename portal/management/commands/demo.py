@@ -9,7 +9,7 @@ from django.core.management import CommandError, CommandParser
 from admission.models import Firm
 from marketdata.simulator.simulation import Simulation
 from portal.core.models import User, Venue
-from portal.demo import access, cast, population
+from portal.demo import access, cast, population, reports
 from portal.hosting import HostCommand, note_in_address_file
 
 
@@ -28,6 +28,8 @@ class Command(HostCommand):
                     "Run it with `parkett serve`, or give the demo another --data-dir."
                 )
             population.populate()
+            if not options["still"]:
+                reports.report_a_trade()
         secrets = access.write_access(url)
         note_in_address_file(feed_key=secrets["feed_key"])
         rows = [("Role", "E-mail", "Password"), *((u["role"], u["email"], u["password"]) for u in secrets["users"])]

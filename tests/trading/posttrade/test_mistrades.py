@@ -10,7 +10,7 @@ from marketdata import candles
 from portal.core.models import Message
 from portal.core.staff import StaffGroup
 from tests.harness.admission import refusal
-from tests.harness.exchange import BEISPIEL, MUSTER, PROBE
+from tests.harness.exchange import BEISPIEL, MUSTER, MUSTER_ADMIN, PROBE
 from tests.harness.operations import notice, staff_in
 from tests.harness.posttrade import done
 from trading.models import Holiday, Trade
@@ -123,7 +123,7 @@ def test_a_granted_mistrade_is_published_and_charged_and_the_parties_stay_unknow
     assert after.decide("mistrade", case, "grant", costs="77.70") == ""
 
     assert after.tape()[1:] == [("250.00", 100, ""), ("250.00", 100, "CANC")]
-    assert notice().startswith("SAP SAP: Trade cancelled")
+    assert notice().startswith("SAP: Trade cancelled")
     assert after.exchange[BEISPIEL].get(f"trades/{trade}/").json()["status"] == "cancelled"
     assert (read(after, other, BEISPIEL)["status"], read(after, case)["costs"]) == ("moot", "77.70")
     assert (charged(), charged("BEISPIEL")) == ([(Decimal("77.70"), "Equiduct § 41(10)")], [])
@@ -257,3 +257,5 @@ def test_under_munich_damage_adds_up_by_underlying_and_every_decision_bears_the_
     split = done(after.contest(after.trade(1, "250"), claimed_price="235"))
     assert after.decide("mistrade", split, "grant", split="on", costs="0") == ""
     assert charged() == [(250, "Munich § 15(6)"), (100, "Munich § 15(6)")]
+    statement = after.exchange[MUSTER_ADMIN].get("fees/?month=2030-10").json()
+    assert (statement["total"], [line["kind"] for line in statement["lines"]]) == ("350.00", ["mistrade"] * 2)

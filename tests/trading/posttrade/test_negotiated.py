@@ -5,6 +5,7 @@ import pytest
 from admission import tasks
 from admission.models import ExchangeRate, Instrument
 from portal.core.staff import StaffGroup
+from portal.demo import reports
 from tests.harness.admission import act, refusal, subjects
 from tests.harness.exchange import BEISPIEL, MUSTER, MUSTER_ADMIN, PROBE
 from tests.harness.operations import notice
@@ -131,6 +132,12 @@ def test_an_off_market_price_needs_consent_first_and_again_for_an_amendment(afte
     assert after.tape() == [("200.00", 10, "PRIC BENC")]
     assert after.decide("negotiation", alone, "consent") == ""
     assert after.tape()[1:] == [("100.00", 5, "PRIC")]
+
+
+def test_the_demo_has_a_report_for_staff_to_decide(after):
+    after.exchange.crash()
+    reports.report_a_trade()
+    assert [kind for kind, _ in after.staff.queue()] == ["negotiated trade"]
 
 
 def test_the_volume_cap_stops_all_but_large_trades_and_cancellations(after):

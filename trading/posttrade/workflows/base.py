@@ -10,13 +10,13 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from admission import messages
-from admission.models import Decision, Firm
+from admission.models import Firm
 from admission.workflows.base import MAX_RECORDS, Workflow
 from portal.core.inbox import notify
 from portal.core.lifecycle import NotAllowed, Step, Who
 from portal.core.models import Role, User
 from portal.core.staff import staff_of
-from trading.posttrade import units
+from trading.posttrade import prints, units
 from trading.runtime import gateway
 
 
@@ -40,7 +40,7 @@ class TwoSided(Workflow):
         """Waits for the engine, if it is up, so that the answer has the print. That follows in any case."""
         step = super().advance(record, verb, who, data, revision=revision)
         partition = step.record.instrument.partition
-        if who.user is not None and Decision.objects.filter(partition=partition, failed=False).exists():
+        if who.user is not None and prints.are_waiting(partition):
             gateway.health({partition: []})
         return step
 
