@@ -124,8 +124,9 @@ class RunAdmin(OperationsAdmin):
 
 @admin.register(Confirmation)
 class ConfirmationAdmin(ReadOnlyAdmin):
-    list_display = ["reference", "day", "kind", "firm", "side", "trade", "settlement_date", "state"]
-    fields = [*list_display, "isin", "amount", "currency", "trade_date", "settles_with", "instruction"]
+    columns = ["reference", "day", "kind", "firm", "side", "trade", "settlement_date", "state"]
+    list_display = [*columns]
+    fields = [*columns, "isin", "amount", "currency", "trade_date", "settles_with", "instruction"]
     list_filter = ["state", "kind"]
     list_select_related = ["firm", "trade"]
     search_fields = ["=firm__code", "=isin", "=trade__id"]
@@ -135,7 +136,7 @@ class ConfirmationAdmin(ReadOnlyAdmin):
 
 @admin.register(Instruction)
 class InstructionAdmin(ReadOnlyAdmin):
-    list_display = [
+    columns = [
         "reference",
         "security",
         "quantity",
@@ -145,7 +146,8 @@ class InstructionAdmin(ReadOnlyAdmin):
         "settles_with",
         "reverses",
     ]
-    fields = [*list_display, "isin", "trade_date", "account", "confirmation_count"]
+    list_display = [*columns]
+    fields = [*columns, "isin", "trade_date", "account", "confirmation_count"]
     list_select_related = ["statement__run", "reverses__statement__run", "clearing_house", "other_firm"]
     search_fields = ["=statement__firm__code", "=isin"]
     search_help_text = _("A whole member code or ISIN.")

@@ -33,11 +33,10 @@ def of(run: Run) -> Iterator[Balance]:
         "clearing_house__name", "settlement_date", "currency", "isin", "quantity", "cash"
     )
     for house, day, currency, isin, quantity, cash in rows.iterator(2000):
-        balance = found.get((house, day, currency)) or found.setdefault(
-            (house, day, currency), Balance(house, day, currency)
-        )
+        key = house, day, currency
+        balance = found.get(key) or found.setdefault(key, Balance(*key))
         balance.instructions += 1
         balance.securities[isin] += quantity
-        balance.paid += max(-cash, 0)
-        balance.received += max(cash, 0)
+        balance.paid += max(-cash, Decimal(0))
+        balance.received += max(cash, Decimal(0))
     yield from sorted(found.values(), key=lambda each: (each.clearing_house or "", each.settlement_date, each.currency))
