@@ -102,7 +102,9 @@ def confirmation(request: HttpRequest, id: int) -> HttpResponse:
         (each, _facts(each), DISCREPANCY.url(verb="report", day=each.day, trade=each.trade_id)) for each in found
     ]
     why = _("A trade in a test segment is not real, and so is neither confirmed nor settled.")
-    return render(request, "settlement/confirmation.html", {"id": str(id), "documents": documents, "why": why})
+    trade = documents[0][0].trade if documents else None
+    context = {"id": str(trade.pk if trade else id), "trade": trade, "documents": documents, "why": why}
+    return render(request, "settlement/confirmation.html", context)
 
 
 def _facts(each: Confirmation) -> list[tuple[str, Any]]:

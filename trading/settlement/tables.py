@@ -39,7 +39,7 @@ class _Confirmations(parts.Table):
     )
     time = parts.Time(verbose_name=_("Published"), accessor="trade__time", attrs=parts.WIDE_ONLY)
     instrument = tables.Column(_("Instrument"), accessor="trade__instrument_id")
-    side = tables.Column(_("Side"))
+    side = tables.Column(_("Side"), attrs=_WRAP)
     price = parts.Number(_("Price"), accessor="trade__price", decimals=2)
 
     def render_side(self, record: Confirmation, value: str) -> str:
