@@ -32,6 +32,11 @@ class OutageForm(ActForm):
         if not self.who.is_staff:
             del self.fields["firm"]
 
+    def clean(self) -> dict[str, Any]:
+        if not self.who.is_staff and self.data.get("firm") not in (None, "", self.who.firm):
+            self.add_error(None, _("A firm reports only its own outages."))
+        return self.cleaned_data
+
 
 def _is_a_member(outage: Outage, who: Who) -> None:
     if not who.is_staff and outage.firm.status not in Firm.ADMITTED:

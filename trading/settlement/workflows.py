@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from datetime import date
+from typing import Any
 
 from django import forms
 from django.db.models import Q
@@ -79,8 +80,21 @@ ARRANGEMENT = Workflow(
 
 
 class DiscrepancyForm(ActForm):
+    trade = forms.ModelChoiceField(
+        Trade.objects.none(),
+        label=_("Trade number"),
+        required=False,
+        widget=forms.TextInput({"inputmode": "numeric"}),
+        help_text=Discrepancy._meta.get_field("trade").help_text,
+        error_messages={"invalid_choice": _("Your firm has no trade with this number.")},
+    )
+
     class Meta:
         fields = ["kind", "day", "trade", "text"]
+
+    def prepare(self) -> None:
+        field: Any = self.fields["trade"]
+        field.queryset = Trade.objects.filter(Q(buyer=self.who.firm) | Q(seller=self.who.firm))
 
     def clean_day(self) -> date:
         day: date = self.cleaned_data["day"]
@@ -89,11 +103,7 @@ class DiscrepancyForm(ActForm):
         return day
 
     def clean_trade(self) -> str:
-        number: str = self.cleaned_data["trade"]
-        own = Trade.objects.filter(Q(buyer=self.who.firm) | Q(seller=self.who.firm))
-        if number and not (number.isascii() and number.isdigit() and own.filter(pk=number).exists()):
-            raise forms.ValidationError(_("Your firm has no trade with this number."))
-        return number
+        return str(trade.pk) if (trade := self.cleaned_data["trade"]) else ""
 
 
 def _tell_the_other_side(step: Step) -> None:

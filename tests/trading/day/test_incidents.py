@@ -67,8 +67,8 @@ def test_a_firm_reports_an_outage_and_staff_cut_its_access_from_there(ops):
 def test_staff_enter_a_report_that_came_by_telephone_and_a_firm_reports_only_for_itself(ops):
     ops.do("admission/outage/add/", firm="BEISPIEL", cause="authority", **REPORT)
     assert [each["cause"] for each in ops.exchange[BEISPIEL].results("firm/outages/")] == ["authority"]
-    ops.exchange[MUSTER].post("firm/outages/", REPORT | {"firm": "BEISPIEL"})
-    assert Outage.objects.filter(firm="BEISPIEL").count() == 1
+    assert "only its own" in ops.exchange[MUSTER].post("firm/outages/", REPORT | {"firm": "BEISPIEL"}).json()["detail"]
+    assert Outage.objects.count() == 1
     errors = ops.exchange[MUSTER].post("firm/outages/", {"affects": ["coffee"]}).json()["errors"]
     assert set(errors) == {"affects", "text", "contact"}
 

@@ -230,15 +230,16 @@ def test_a_refused_way_of_settling_gives_way_to_the_one_before(office):
 def test_a_discrepancy_reaches_the_exchange_and_the_other_side_without_a_name(office):
     trade, foreign = office.trade(1, "235.00"), office.trade(1, "235.00", PROBE)
     api, report = office.exchange[MUSTER], {"day": MONDAY, "text": "We have booked 2"}
-    for fault in ({"trade": str(foreign)}, {"trade": "²"}, {"day": TUESDAY}):
+    for fault in ({"trade": foreign}, {"trade": "²"}, {"trade": 10**30}, {"day": TUESDAY}):
         assert list(api.post("firm/discrepancies/", report | fault).json()["errors"]) == list(fault)
-    number = act(api, "discrepancies", trade=str(trade), **report)["id"]
+    number = act(api, "discrepancies", trade=trade, **report)["id"]
     told = Message.objects.get(user__email=BEISPIEL_ADMIN)
     assert (told.subject, told.link) == (f"Trade {trade} is in question", f"/trades/{trade}/confirmation/")
     assert not {"muster", "booked"} & set(told.text.lower().split())
     assert office.ops.staff.queue() == [("discrepancy", "Discrepancy of 1 Jul 2030")]
     office.ops.do(f"settlement/discrepancy/{number}/act/close/", reason="The confirmation is right")
     assert api.get(f"firm/discrepancies/{number}/").json()["timeline"][0]["reason"] == "The confirmation is right"
+    assert act(api, "discrepancies", kind="missing", **report)["trade"] == ""
 
 
 def test_memory_and_queries_do_not_grow_with_the_rows(office, signed_in, monkeypatch):

@@ -64,7 +64,9 @@ def sums(movements):
 def reconcile(exchange, days):
     """Returns the prints and the instructions."""
     tape = {
-        row["transaction_code"]: row for day in days for row in table(exchange.public.get(f"files/post-trade/{day}.csv"))
+        row["transaction_code"]: row
+        for day in days
+        for row in table(exchange.public.get(f"files/post-trade/{day}.csv"))
     }
     confirmations, instructions, breakdown = [], [], []
     for api in map(exchange.__getitem__, FIRMS.values()):
@@ -94,7 +96,14 @@ def reconcile(exchange, days):
         if row["event"] in ("PARF", "FILL")
     ]
     assert sorted(fills) == sorted(
-        (row["trade"], row["firm"], {"buy": "BUYI", "sell": "SELL"}[row["side"]], row["isin"], row["price"], row["quantity"])
+        (
+            row["trade"],
+            row["firm"],
+            {"buy": "BUYI", "sell": "SELL"}[row["side"]],
+            row["isin"],
+            row["price"],
+            row["quantity"],
+        )
         for row in confirmations
         if row["kind"] == "trade" and tape[row["trade"]]["trading_system"]
     )
@@ -175,7 +184,9 @@ def test_a_simulated_day_reconciles_also_after_mistrades_and_amendments(after, s
     at(MONDAY, "17:46")
     _, instructions = reconcile(exchange, [THURSDAY, FRIDAY, MONDAY])
     later = [row for row in instructions if row["firm"] == "MUSTER" and row["day"] != THURSDAY]
-    assert sorted((row["settlement_date"], int(row["quantity"]), row["cash"], bool(row["reverses"])) for row in later) == [
+    assert sorted(
+        (row["settlement_date"], int(row["quantity"]), row["cash"], bool(row["reverses"])) for row in later
+    ) == [
         (MONDAY, -100, "9000.00", True),
         (TUESDAY, -700, "164500.00", False),
         (TUESDAY, 700, "-164521.00", True),
