@@ -162,3 +162,6 @@ def test_over_the_quota_messages_are_slowed_in_order_and_then_refused(still_demo
     assert 35 <= len(entered) < 55
     refusals = {(each["status"], each["code"], each["rule"]) for each in answers if each["channel"] == "error"}
     assert refusals == {(429, "over_quota", "Equiduct § 10a")}
+    overseer, records = still_demo.api("admin@beispiel.example"), "firm/order-records/?instrument=MOH"
+    eventually(lambda: len(overseer.get(records).json()["results"]) == 80)
+    assert [each["code"] for each in overseer.get(records).json()["results"]].count("over_quota") == 80 - len(entered)

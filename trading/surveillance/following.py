@@ -1,5 +1,6 @@
 """Follows the journal: order records, marks and alerts commit together with how far they have got."""
 
+import logging
 import threading
 import time
 from collections import defaultdict
@@ -28,6 +29,8 @@ from trading.surveillance.records.entries import Entry, Origin, Security, encode
 from trading.surveillance.records.pen import Pen
 from trading.surveillance.records.scribe import Scribe
 from trading.surveillance.records.shadow import Notes, Shadow
+
+log = logging.getLogger(__name__)
 
 # Records or commands for one commit. SQLite's one write lock is also the engine's.
 BATCH = 1000
@@ -71,6 +74,9 @@ def _follow(partition: int, head: int, deadline: float) -> bool:
         except _Overtaken:
             if time.monotonic() > deadline:
                 return False
+        except journal.Damaged as damage:
+            log.error("%s No order record can be written beyond it.", damage)
+            return False
 
 
 class _Follower:
@@ -80,7 +86,8 @@ class _Follower:
         self._shadows = shadows if version == position.version else {}
         self._pen = Pen(position.partition, position.count, dict(Firm.objects.values_list("code", "lei")))
         self._watch = Watch(position)
-        self._instruments: dict[str, Instrument | None] = {}
+        self._instruments = Instrument.objects.only("isin", "currency", "kind").in_bulk()
+        self._loaded: set[str] = set()
         self._begin()
 
     def run(self, deadline: float) -> bool:
@@ -165,16 +172,15 @@ class _Follower:
                 self._marks.append(books.mark(shadow, record.time, pen.next_number - 1))
 
     def _shadow(self, symbol: str) -> Shadow:
-        if symbol not in self._instruments:
-            self._instruments[symbol] = self._load(symbol)
-        if self._instruments[symbol] is None:
-            return Shadow(Security(symbol))
+        if symbol not in self._loaded:
+            if (instrument := self._instruments.get(symbol) or Instrument.objects.filter(pk=symbol).first()) is None:
+                return Shadow(Security(symbol))
+            self._load(instrument)
         self._touched.add(symbol)
         return self._shadows[symbol]
 
-    def _load(self, symbol: str) -> Instrument | None:
-        if (instrument := Instrument.objects.filter(pk=symbol).first()) is None:
-            return None
+    def _load(self, instrument: Instrument) -> None:
+        symbol = instrument.pk
         if symbol not in self._shadows:
             with database.consistent_reads():
                 if not self._unchanged().exists():
@@ -183,7 +189,7 @@ class _Follower:
                 if stored := InstrumentNotes.objects.filter(pk=symbol).first():
                     shadow.notes = msgpack.decode(stored.content, type=Notes)
         self._shadows[symbol].security = books.security_of(instrument)
-        return instrument
+        self._loaded.add(symbol)
 
     def _unchanged(self) -> QuerySet[Position]:
         return Position.objects.filter(pk=self._position.pk, version=self._position.version)

@@ -1,9 +1,12 @@
 from django.contrib import admin
+from django.db.models import QuerySet
+from django.http import HttpRequest
 from django.utils.html import format_html_join
 from django.utils.translation import gettext_lazy as _
 
 from portal.core.admin.base import ReadOnlyAdmin
 from portal.core.models import AuditEntry
+from portal.core.staff import StaffGroup, is_in
 
 
 @admin.register(AuditEntry)
@@ -11,6 +14,13 @@ class AuditEntryAdmin(ReadOnlyAdmin):
     list_display = ["time", "actor", "what", "subject", "reason"]
     fields = ["time", "actor", "what", "subject", "reason", "changes"]
     search_fields = ["actor", "subject", "action", "reason"]
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[AuditEntry]:
+        """What surveillance looks into is its own business (Exchange Rules § 10)."""
+        entries = super().get_queryset(request)
+        if is_in(request.user, StaffGroup.SURVEILLANCE):
+            return entries
+        return entries.exclude(subject_type__startswith="surveillance.").exclude(action__startswith="user.export_")
 
     @admin.display(description=_("action"), ordering="action")
     def what(self, entry: AuditEntry) -> str:

@@ -169,6 +169,8 @@ def test_an_alert_is_dismissed_or_becomes_a_case_with_its_evidence(found, exchan
         other = staff_in(group).client
         for path in (f"{ALERTS}/", f"{ALERTS}/{first.pk}/change/", f"{CASES}/{case.pk}/act/reopen/", f"{CASES}/add/"):
             assert other.get(path).status_code == 403
+    for group, sees in ((StaffGroup.SURVEILLANCE, True), (StaffGroup.ADMISSION, False)):
+        assert (b"Looked into it" in staff_in(group).client.get("/admin/core/auditentry/").content) is sees
 
 
 def test_surveillance_sets_the_thresholds_and_each_change_is_on_the_trail(cast):

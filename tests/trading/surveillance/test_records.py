@@ -17,8 +17,8 @@ from tests.trading.surveillance.helpers import RECORDS, columns, exported, table
 from trading.engine import commands as c
 from trading.engine.terms import Terms
 from trading.engine.vocabulary import Condition, Side
-from trading.models import Trade
-from trading.runtime import gateway, throttle
+from trading.models import JournalEntry, Trade
+from trading.runtime import gateway, journal, throttle
 from trading.shortcodes.models import ShortCode
 from trading.surveillance import books, following, tasks
 from trading.surveillance.models import BookMark, InstrumentNotes, OrderRecord, Position
@@ -267,8 +267,9 @@ def test_of_two_processes_at_work_only_one_writes_each_record(exchange):
     assert columns(exported(), "initial_quantity") == [("1",), ("2",)]
 
 
-def test_no_export_is_given_while_records_are_missing(exchange, monkeypatch):
-    monkeypatch.setattr(following, "catch_up", lambda seconds: False)
+def test_no_export_is_given_from_a_journal_that_was_tampered_with(exchange):
+    exchange[MUSTER].order("buy", 1, "230.00")
+    JournalEntry.objects.filter(pk=JournalEntry.objects.latest("id").pk).update(content=journal.pack([]))
     response = exchange[MUSTER_ADMIN].get("firm/order-records.csv")
     assert (response.status_code, response.json()["code"]) == (503, "records_behind")
 

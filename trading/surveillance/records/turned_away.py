@@ -35,7 +35,7 @@ class Refused(Struct, array_like=True):
 
 
 _held: deque[tuple[int, Sender, Recorded, Problem]] = deque()
-_storing = threading.Lock()
+_gathering, _writing = threading.Lock(), threading.Lock()
 
 
 def keep(sender: Sender, refused: Iterable[tuple[c.MemberCommand, Problem]]) -> None:
@@ -57,18 +57,18 @@ def any_held() -> bool:
 
 def store() -> None:
     """Stores all that is held, unless another thread is about to."""
-    while _held and _storing.acquire(blocking=False):
-        batch = []
+    if not _gathering.acquire(blocking=False):
+        return
+    time.sleep(PAUSE_SECONDS)
+    with _writing:
+        # What is held from here on has its own thread to store it, so a flood keeps no thread for long.
+        _gathering.release()
+        batch = [_held.popleft() for _ in range(len(_held))]
         try:
-            time.sleep(PAUSE_SECONDS)
-            batch = [_held.popleft() for _ in range(len(_held))]
             TurnedAway.objects.bulk_create(_rows(batch), batch_size=1000)
         except DatabaseError:
             log.exception("%d refusals wait for the database.", len(batch))
             _held.extendleft(reversed(batch))
-            return
-        finally:
-            _storing.release()
 
 
 def read(row: TurnedAway) -> Refused:
