@@ -54,5 +54,13 @@ def vbbo_order(walk: Walk) -> EnterOrder:
     return _order(walk, Terms(side, walk.retail_quantity(), OrderType.MARKET, route=Route.VBBO))
 
 
+def self_trade(walk: Walk, now: int) -> list[EnterOrder]:
+    """Two orders for the firm's own account that meet, so that surveillance has an alert to look at."""
+    quantity, own = walk.retail_quantity(), Capacity.PRINCIPAL
+    buy = Terms(Side.BUY, quantity, price=walk.mid, validity=Validity.GTT, expire_time=now + 5_000_000, capacity=own)
+    sell = Terms(Side.SELL, quantity, price=walk.mid, condition=Condition.IOC, capacity=own)
+    return [_order(walk, buy), _order(walk, sell)]
+
+
 def _order(walk: Walk, terms: Terms) -> EnterOrder:
     return EnterOrder(walk.symbol, "", f"simulated-{_RUN}-{next(_NUMBERS)}", terms)

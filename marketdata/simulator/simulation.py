@@ -29,6 +29,7 @@ log = logging.getLogger(__name__)
 _MOVES = 0.25
 _VBBO_ORDERS = 0.4
 _REFRESH_EVERY = 20
+_SELF_TRADE_AT_STEP = 10
 # An instrument that a real feed has sent data for is left to that feed for this long.
 FEED_HOLDS_FOR = timedelta(minutes=10)
 
@@ -133,6 +134,8 @@ class Simulation:
             orders += members.resting_orders(walk, state, clock.now(), most=8 if first else 1)
         if first or self._random.random() < _VBBO_ORDERS:
             orders += [members.vbbo_order(walk) for walk in (walks if first else [self._random.choice(walks)])]
+        if self._steps == _SELF_TRADE_AT_STEP:
+            orders += members.self_trade(walks[0], clock.now())
         self._send(self._retail, orders)
 
     def _withdraw(self, symbol: str) -> None:

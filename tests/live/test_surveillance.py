@@ -60,7 +60,7 @@ def test_an_alert_leads_to_the_book_of_its_moment_and_to_a_case(distributed, vis
 
     page = sign_in_to_demo(visitor(venue), venue, MUSTER_COMPLIANCE)
     page.goto("/firm/order-records/")
-    expect(page.locator(".records tbody tr").first).to_contain_text("Exchange Rules § 14b(1)")
+    expect(page.locator(".records .note")).to_contain_text("Exchange Rules § 14b(1)")
     look(page, "firm")
     assert barriers(page) == []
     with page.expect_download() as download:

@@ -9,6 +9,8 @@ from portal.demo import cast
 from tests.harness.exchange import MUSTER
 from trading.models import MarketState, Order, Quote, Trade
 from trading.runtime.verification import verify
+from trading.surveillance import following
+from trading.surveillance.models import Alert
 
 
 @pytest.fixture
@@ -33,6 +35,8 @@ def test_prices_move_and_a_trader_is_filled_in_every_share(simulation, exchange)
         assert abs(Decimal(trade["price"]) / Decimal(share.starting_price) - 1) < Decimal("0.02")
     assert exchange.public.get("instruments/SAP/vbbo/").json()["simulated"] is True
     assert verify().differences == []
+    assert following.catch_up()
+    assert list(Alert.objects.values_list("kind", "firm", "count")) == [("self_trade", "SIMRETAIL", 1)]
 
 
 def test_the_simulator_gives_way_to_a_real_feed(simulation, exchange):

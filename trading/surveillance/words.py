@@ -24,6 +24,7 @@ class Line(NamedTuple):
     side: str
     type: str
     price: str
+    quantity: str
     remaining: str
     traded: str
     sender: str
@@ -46,10 +47,11 @@ def line(entry: Entry) -> Line:
         label(labels.sides(), order.terms.side),
         kind_of(order),
         price(order.price),
+        amount(order.terms.quantity),
         amount(order.remaining),
         f"{amount(fill.quantity)} @ {price(fill.price)}" if fill else "",
         sender_of(order, entry),
-        note or (label(labels.trade_kinds(), fill.kind) if fill else ""),
+        note,
     )
 
 

@@ -29,4 +29,4 @@ def store(found: Sequence[Found]) -> None:
                 for each in group
             )
             if is_new:
-                audit.record(actor="Parkett", verb="raise", subject=alert)
+                audit.record(actor="Parkett", verb="raised", subject=alert)
