@@ -1,8 +1,32 @@
 from celery import shared_task
 
-from marketdata import candles
+from marketdata import candles, pretrade, quality
+from marketdata.delay import recorder
+from marketdata.models import Policy
 
 
 @shared_task
 def fold_candles() -> None:
     candles.fold()
+
+
+@shared_task
+def record_for_the_delay() -> None:
+    if Policy.delay():
+        recorder.record()
+
+
+@shared_task
+def sample_best_prices() -> None:
+    pretrade.sample()
+
+
+@shared_task
+def fold_quality() -> None:
+    quality.fold()
+
+
+@shared_task
+def prune_market_data() -> None:
+    recorder.prune()
+    pretrade.prune()

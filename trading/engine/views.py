@@ -3,8 +3,9 @@
 from msgspec import Struct
 
 from trading.engine import quotes, restrictions
-from trading.engine.events import OffsetOrder
+from trading.engine.events import OffsetOrder, Slice
 from trading.engine.market import Market
+from trading.engine.reference import ReferenceBook
 from trading.engine.terms import Terms
 from trading.engine.vbbo import allocation
 from trading.engine.vbbo.consolidated import ConsolidatedBook, value, vbbo
@@ -110,13 +111,16 @@ def vbbo_quote(market: Market, quantity: int, now: int) -> VbboQuote:
     book = ConsolidatedBook(market, now, displayed_only=True)
     if reason := book.halt_reason():
         return VbboQuote(quantity, halted=reason)
-    selling, buying = book.slices(Side.SELL, quantity), book.slices(Side.BUY, quantity)
+    return quote_from(quantity, book.slices(Side.SELL, quantity), book.slices(Side.BUY, quantity), book.references)
+
+
+def quote_from(quantity: int, selling: list[Slice], buying: list[Slice], references: list[ReferenceBook]) -> VbboQuote:
     return VbboQuote(
         quantity,
         bid=vbbo(Side.SELL, selling) if selling else None,
         ask=vbbo(Side.BUY, buying) if buying else None,
         crossed=bool(buying and selling) and value(selling) > value(buying),
-        simulated=any(reference.simulated for reference in book.references),
+        simulated=any(reference.simulated for reference in references),
     )
 
 

@@ -16,6 +16,7 @@ from trading.runtime import senders, throttle
 from trading.runtime.health import Health
 from trading.runtime.inbox import inbox_of
 from trading.runtime.messages import Failure, HealthQuestion, PreviewQuestion, Reply, Request
+from trading.runtime.sources import SourcesAnswer, SourcesQuestion
 from trading.surveillance.records import turned_away
 
 # A command that has waited longer than this is refused, and not traded late.
@@ -90,6 +91,14 @@ def health(instruments: Mapping[int, list[str]]) -> dict[int, Health | None]:
     for partition, request in requests.items():
         request.health = HealthQuestion(clock.now(), instruments[partition])
     return {partition: reply.health for partition, reply in _exchange(requests).items()}
+
+
+def vbbo_sources(questions: Mapping[int, SourcesQuestion]) -> dict[int, SourcesAnswer | None]:
+    """By partition. None where no writer answers."""
+    requests = {partition: _request() for partition in questions}
+    for partition, request in requests.items():
+        request.sources = questions[partition]
+    return {partition: reply.sources for partition, reply in _exchange(requests).items()}
 
 
 def takes_orders() -> bool:

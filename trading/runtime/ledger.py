@@ -16,7 +16,17 @@ from trading.engine import views
 from trading.engine.engine import RULES_VERSION
 from trading.engine.events import Event, Rejected
 from trading.models import Partition
-from trading.runtime import announcements, decisions, health, journal, recovery, reference_trades, reports, snapshots
+from trading.runtime import (
+    announcements,
+    decisions,
+    health,
+    journal,
+    recovery,
+    reference_trades,
+    reports,
+    snapshots,
+    sources,
+)
 from trading.runtime.books import Books
 from trading.runtime.evidence import Witness
 from trading.runtime.lease import Lease
@@ -76,6 +86,8 @@ class Ledger:
             events = [(step.overtaken_by or step).events for step in asked[request.id]]
             replies[request.id] = Reply(events, [self._vbbo(*question, now) for question in request.vbbo_questions])
             replies[request.id].preview = self._preview(request.preview, now) if request.preview else None
+            if request.sources:
+                replies[request.id].sources = sources.answer(self.engine, request.sources, now)
             if question := request.health:
                 lag = max(0, clock.now() - question.asked_at)
                 replies[request.id].health = health.of(self.engine, question.instruments, now, lag)

@@ -9,6 +9,7 @@ from trading.engine.events import Event
 from trading.engine.views import Preview, VbboQuote
 from trading.engine.vocabulary import Side
 from trading.runtime.health import Health
+from trading.runtime.sources import SourcesAnswer, SourcesQuestion
 
 
 class PreviewQuestion(Struct, array_like=True):
@@ -35,6 +36,7 @@ class Request(Struct, array_like=True):
     vbbo_questions: list[tuple[str, int]] = []
     preview: PreviewQuestion | None = None
     health: HealthQuestion | None = None
+    sources: SourcesQuestion | None = None
 
 
 class Failure(StrEnum):
@@ -53,3 +55,4 @@ class Reply(Struct, array_like=True):
     failure: Failure | None = None
     preview: Preview | None = None
     health: Health | None = None
+    sources: SourcesAnswer | None = None

@@ -49,7 +49,7 @@ class ConsolidatedBook:
         return f"The home market {home.market} is not in continuous trading."
 
     def own_best_price(self, side: Side) -> int | None:
-        return next((price for price, _ in self._own(side)), None)
+        return next((price for price, _ in self.own_levels(side)), None)
 
     def best_price(self, side: Side) -> int | None:
         return next((price for price, _, _ in self._levels(side)), None)
@@ -68,7 +68,7 @@ class ConsolidatedBook:
         own = SourceBook(None, tuple(levels[Side.BUY].items()), tuple(levels[Side.SELL].items()))
         return (own, *(SourceBook(book.market, book.bids, book.asks, book.simulated) for book in self.references))
 
-    def _own(self, side: Side) -> Iterator[tuple[int, int]]:
+    def own_levels(self, side: Side) -> Iterator[tuple[int, int]]:
         resting = self._resting if self._resting is not None and self._resting.side is side else None
         for price, level in self.market.sides[side].levels():
             if resting is not None and resting.price in (None, price):
@@ -80,7 +80,7 @@ class ConsolidatedBook:
 
     def _levels(self, side: Side) -> Iterator[tuple[int, int, str | None]]:
         sources = [_labelled(iter(book.levels(side)), book.market) for book in self.references]
-        sources.append(_labelled(self._own(side), None))
+        sources.append(_labelled(self.own_levels(side), None))
         return merge(*sources, key=lambda level: level[0], reverse=side is Side.BUY)
 
 

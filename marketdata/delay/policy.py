@@ -1,0 +1,43 @@
+"""What staff decide about public data."""
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+
+from admission import notices
+from marketdata import quality
+from marketdata.delay import recorder
+from marketdata.models import Policy
+from portal.core import audit
+from trading.runtime import announcements
+
+
+def change(*, delay_seconds: int, public_reference_books: bool, actor: audit.Actor) -> None:
+    """In force at once. Call this outside a transaction, because it asks the engine."""
+    old, new = Policy.current(), Policy(delay_seconds=delay_seconds, public_reference_books=public_reference_books)
+    new.clean_fields()
+    if delay_seconds and not old.delay_seconds:
+        recorder.begin()
+    with transaction.atomic():
+        new.save()
+        values = {"delay_seconds": delay_seconds, "public_reference_books": public_reference_books}
+        audit.record(actor=actor, verb="change", subject=new, **values)
+        if delay_seconds != old.delay_seconds:
+            _announce(delay_seconds)
+    announcements.announce()
+    quality.take_back()
+
+
+def in_words(seconds: int) -> str:
+    if seconds % 60:
+        return ngettext("%d second", "%d seconds", seconds) % seconds
+    return ngettext("%d minute", "%d minutes", seconds // 60) % (seconds // 60)
+
+
+def _announce(delay: int) -> None:
+    if delay:
+        title = _("Public market data is delayed by %(delay)s") % {"delay": in_words(delay)}
+        text = _("This applies to books, trades, statistics and files. Members and licensees get live data.")
+    else:
+        title, text = _("Public market data is live"), _("Books, trades, statistics and files are no longer delayed.")
+    notices.publish(title, [text], rule="Exchange Rules § 39a")
