@@ -9,7 +9,7 @@ from datetime import datetime, timedelta
 from decimal import Decimal, localcontext
 
 from django.db import transaction
-from django.db.models import OuterRef, Subquery
+from django.db.models import OuterRef, QuerySet, Subquery
 from django.utils import timezone
 
 from admission.models import Instrument
@@ -39,6 +39,19 @@ def start_of(moment: datetime, minutes: int) -> datetime:
     if minutes == DAY:
         return timezone.localtime(moment).replace(hour=0, minute=0, second=0, microsecond=0)
     return moment.replace(second=0, microsecond=0) - timedelta(minutes=moment.minute % minutes)
+
+
+def end_of(start: datetime, minutes: int) -> datetime:
+    # The longest day has 25 hours.
+    return start_of(start + timedelta(minutes=minutes + 60 * (minutes == DAY)), minutes)
+
+
+def joined(parts: list[Candle], minutes: int, start: datetime) -> Candle:
+    """One candle of these, which are oldest first."""
+    candle = _opened(parts[0], minutes, start)
+    for part in parts:
+        _add(candle, part)
+    return candle
 
 
 def position() -> cursors.Position:
@@ -71,7 +84,7 @@ def series(instrument: Instrument, minutes: int, limit: int, before: datetime | 
         spoilt = _cancelled(later.select_related("corrects"))
         wanted = (limit + 3) * (minutes // source) + len(spoilt)
         parts = _mended(list(stored[:wanted])[::-1], [trade.time for trade in spoilt], done)
-        parts += map(_of_trade, _counted(fresh))
+        parts += map(of_trade, _counted(fresh))
     found: dict[datetime, Candle] = {}
     for part in parts:
         start = start_of(part.start, minutes)
@@ -87,9 +100,9 @@ def today(instrument: Instrument) -> Candle:
     return candle
 
 
-def negotiated(instrument: Instrument, day: datetime) -> Negotiated:
-    """The standing negotiated trades that were made on the day that starts then, which is today."""
-    trades = instrument.trades.standing().filter(negotiation__isnull=False, traded_at__gte=day)
+def negotiated(standing: QuerySet[Trade], day: datetime) -> Negotiated:
+    """Those of these trades that are negotiated, and were made on the day that starts then, which is today."""
+    trades = standing.filter(negotiation__isnull=False, traded_at__gte=day)
     terms = list(trades.values_list("price", "quantity"))
     with localcontext(prec=50):
         turnover = sum((price * quantity for price, quantity in terms), Decimal())
@@ -172,21 +185,18 @@ def _mended(stored: Iterable[Candle], spoilt: Collection[datetime], done: int) -
         if not any(start_of(moment, candle.minutes) == candle.start for moment in spoilt):
             mended.append(candle)
         elif parts := _parts(candle, spoilt, done):
-            mended.append(_opened(parts[0], candle.minutes, candle.start))
+            mended.append(joined(parts, candle.minutes, candle.start))
             mended[-1].previous_close = candle.previous_close
-            for part in parts:
-                _add(mended[-1], part)
     return mended
 
 
 def _parts(candle: Candle, spoilt: Collection[datetime], done: int) -> list[Candle]:
     """What a stored candle is made of: the next finer candles, or for a minute its trades."""
     symbol, start, minutes = candle.instrument_id, candle.start, candle.minutes
-    # The longest day has 25 hours.
-    end = start_of(start + timedelta(minutes=minutes + 60 * (minutes == DAY)), minutes)
+    end = end_of(start, minutes)
     if minutes == STORED[0]:
         trades = Trade.objects.filter(instrument=symbol, time__gte=start, time__lt=end, id__lte=done)
-        return [_of_trade(trade) for trade in _counted(trades.order_by("time", "id"))]
+        return [of_trade(trade) for trade in _counted(trades.order_by("time", "id"))]
     finer = Candle.objects.filter(instrument=symbol, minutes=STORED[STORED.index(minutes) - 1])
     return _mended(finer.filter(start__gte=start, start__lt=end).order_by("start"), spoilt, done)
 
@@ -200,7 +210,7 @@ def _fold(trades: list[Trade]) -> None:
     }
     touched = {}
     for trade, row in zip(trades, keys, strict=True):
-        part = _of_trade(trade)
+        part = of_trade(trade)
         for key in row:
             if key not in touched:
                 touched[key] = known.get(key) or _opened(part, key[1], key[2])
@@ -230,7 +240,7 @@ def _store(candles: Iterable[Candle]) -> None:
     )
 
 
-def _of_trade(trade: Trade) -> Candle:
+def of_trade(trade: Trade) -> Candle:
     prices = dict.fromkeys(("open", "high", "low", "close"), trade.price)
     figures = {"volume": trade.quantity, "trades": 1, "turnover": plain(trade.price * trade.quantity)}
     return Candle(instrument_id=trade.instrument_id, start=trade.time, **prices, **figures)

@@ -1,4 +1,4 @@
-"""A day's prints as a file, with the fields of Regulation (EU) 2017/587, Annex I, table 3."""
+"""The daily files. That of the prints has the fields of Regulation (EU) 2017/587, Annex I, table 3."""
 
 import re
 from collections.abc import Iterator
@@ -12,11 +12,12 @@ from django.utils import timezone
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework.exceptions import NotFound, ValidationError
-from rest_framework.permissions import AllowAny
 from rest_framework.request import Request
-from rest_framework.views import APIView
 
 from admission.models import Instrument, Segment
+from marketdata import pretrade
+from marketdata.api.instruments import Delayable
+from marketdata.delay.sight import Sight
 from portal.core import clock
 from portal.core.pages.tables import csv_chunks
 from trading.engine.vocabulary import Flag, TradeKind
@@ -42,19 +43,34 @@ _SYSTEMS: dict[str, str] = {TradeKind.BOOK: "CLOB", TradeKind.AUCTION: "PATS", T
 _PAGE = 2000
 
 
-class PostTradeFile(APIView):
-    permission_classes = [AllowAny]
+class _DailyFile(Delayable):
+    pagination_class = None
 
     def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
         """A caller may accept `text/csv` alone, and still gets errors as JSON."""
         return super().perform_content_negotiation(request, force=True)
 
+    def stream(self, name: str, chunks: Iterator[str]) -> StreamingHttpResponse:
+        headers = {"Content-Disposition": f'attachment; filename="{name}.csv"', "Cache-Control": "no-cache"}
+        return StreamingHttpResponse(chunks, "text/csv; charset=utf-8", headers=headers)
+
+
+class PostTradeFile(_DailyFile):
     @extend_schema(responses={(200, "text/csv"): OpenApiTypes.STR})
     def get(self, request: Request, date: str) -> StreamingHttpResponse:
         """All prints of a Berlin day, such as 2026-03-02, oldest first. Today's file grows with each trade."""
         day = _day(date)
-        headers = {"Content-Disposition": f'attachment; filename="post-trade-{day}.csv"', "Cache-Control": "no-cache"}
-        return StreamingHttpResponse(_pages(day), "text/csv; charset=utf-8", headers=headers)
+        return self.stream(f"post-trade-{day}", _pages(day, self.sight))
+
+
+class PreTradeFile(_DailyFile):
+    @extend_schema(responses={(200, "text/csv"): OpenApiTypes.STR})
+    def get(self, request: Request, date: str) -> StreamingHttpResponse:
+        """Each instrument's best bid and offer through a Berlin day, sampled every five seconds, oldest first."""
+        day = _day(date)
+        if day < pretrade.first_day():
+            raise NotFound(f"Pre-trade files are kept for {settings.PRE_TRADE_DAYS} days.")
+        return self.stream(f"pre-trade-{day}", pretrade.chunks(day, self.sight.moment))
 
 
 def _day(text: str) -> date:
@@ -67,11 +83,12 @@ def _day(text: str) -> date:
     return day
 
 
-def _pages(day: date) -> Iterator[str]:
+def _pages(day: date, sight: Sight) -> Iterator[str]:
     start, end = (timezone.make_aware(datetime.combine(each, time())) for each in (day, day + timedelta(days=1)))
     trades = Trade.objects.filter(time__gte=start, time__lt=end).exclude(instrument__segment__kind=Segment.Kind.TEST)
     names = ["id", "time", "price", "quantity", "kind", "flags", "traded_at", "corrects", "is_cancellation"]
     names += ["buy_order__algorithm", "sell_order__algorithm"]
+    trades = sight.among(trades)
     rows = trades.order_by("time", "id").values(*names, "instrument__isin", "instrument__currency", "instrument__kind")
     return csv_chunks(chain([COLUMNS], map(_row, rows.iterator(_PAGE))))
 

@@ -2,6 +2,7 @@
 
 from datetime import datetime, timedelta
 from decimal import Decimal
+from functools import partialmethod
 from typing import Any
 
 import django_tables2 as tables
@@ -11,12 +12,14 @@ from django.db.models.functions import Lower
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
-from django.utils import timezone
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from admission.models import Instrument, Segment
 from marketdata import candles, public
+from marketdata.delay import overview as late
+from marketdata.delay import past
+from marketdata.delay.sight import Sight, sight_of
 from marketdata.models import Candle
 from portal.core import database
 from portal.core.models import User
@@ -31,10 +34,6 @@ _LEADERS = 5
 def _today(record: Instrument) -> Candle:
     found: Candle | None = getattr(record, "today", None)
     return found or Candle()
-
-
-def _by_rank(queryset: Any, rank: str, is_descending: bool) -> Any:
-    return queryset.order_by(OrderBy(F(f"today__{rank}"), is_descending, nulls_last=True), "symbol")
 
 
 class _Price(parts.Number):
@@ -64,9 +63,13 @@ class InstrumentTable(parts.Table):
             "data-turnover": lambda record: _today(record).turnover,
         }
 
+    def __init__(self, listings: Any, sight: Sight) -> None:
+        self.sight = sight
+        super().__init__(listings)
+
     def before_render(self, request: HttpRequest) -> None:
         symbols = [row.record.pk for row in self.paginated_rows]
-        closes = candles.previous_closes(symbols, candles.start_of(timezone.now(), candles.DAY))
+        closes = candles.previous_closes(symbols, candles.start_of(self.sight.moment, candles.DAY))
         self.row_attrs = {**self.row_attrs, "data-base": lambda record: closes[record.pk]}
 
     def render_change(self, record: Instrument) -> str:
@@ -81,11 +84,17 @@ class InstrumentTable(parts.Table):
     def value_turnover(self, record: Instrument) -> Decimal:
         return Decimal(_today(record).turnover)
 
-    def order_change(self, queryset: Any, is_descending: bool) -> tuple[Any, bool]:
-        return _by_rank(queryset, "change_rank", is_descending), True
+    def _by(self, name: str, queryset: Any, is_descending: bool) -> tuple[Any, bool]:
+        if self.sight.delay:
+            return late.sort(queryset, name, is_descending, self.sight.moment), True
+        return queryset.order_by(OrderBy(F(name), is_descending, nulls_last=True), "symbol"), True
 
-    def order_turnover(self, queryset: Any, is_descending: bool) -> tuple[Any, bool]:
-        return _by_rank(queryset, "turnover_rank", is_descending), True
+    order_phase = partialmethod(_by, "state__phase")
+    order_bid = partialmethod(_by, "state__best_bid")
+    order_ask = partialmethod(_by, "state__best_ask")
+    order_last = partialmethod(_by, "state__last_price")
+    order_change = partialmethod(_by, "today__change_rank")
+    order_turnover = partialmethod(_by, "today__turnover_rank")
 
     def render_name(self, record: Instrument) -> str:
         return format_html('<a href="{}">{}</a>', reverse("instrument", args=[record.symbol]), record.name)
@@ -99,10 +108,14 @@ class InstrumentTable(parts.Table):
 
 @login_not_required
 def overview(request: HttpRequest) -> HttpResponse:
-    search, start = parts.search_text(request), candles.start_of(timezone.now(), candles.DAY)
-    today = FilteredRelation("candles", condition=Q(candles__minutes=candles.DAY, candles__start=start))
-    listings: Any = public.instruments(search).annotate(today=today)
-    listings = listings.select_related("today")
+    search, sight = parts.search_text(request), sight_of(request)
+    start = candles.start_of(sight.moment, candles.DAY)
+    listings: Any = public.instruments(search, sight)
+    if sight.delay:
+        listings = late.with_today(listings, sight.moment)
+    else:
+        today = FilteredRelation("candles", condition=Q(candles__minutes=candles.DAY, candles__start=start))
+        listings = listings.annotate(today=today).select_related("today")
     with database.consistent_reads():
         segments = dict(Segment.objects.exclude(kind=Segment.Kind.TEST).values_list("code", "name"))
         if (segment := request.GET.get("segment", "")) in segments:
@@ -113,9 +126,11 @@ def overview(request: HttpRequest) -> HttpResponse:
             "segment": segment if segment in segments else "",
             **rows_context(start),
             "needs_administrator": not User.objects.filter(is_superuser=True).exists(),
-            "leaders": _leaders(),
+            "leaders": _leaders(sight),
         }
-        return parts.respond(request, InstrumentTable(listings), "market/overview.html", context)
+        if sight.delay:
+            context["cursor"] = cursors.encode(past.folded(sight.moment))
+        return parts.respond(request, InstrumentTable(listings, sight), "market/overview.html", context)
 
 
 def rows_context(day: datetime) -> dict[str, Any]:
@@ -131,28 +146,35 @@ def rows_context(day: datetime) -> dict[str, Any]:
 
 @login_not_required
 def leaders(request: HttpRequest) -> HttpResponse:
-    return render(request, "market/leaders.html", {"leaders": _leaders()})
+    return render(request, "market/leaders.html", {"leaders": _leaders(sight_of(request))})
 
 
-def _leaders() -> list[tuple[Any, list[tuple[Instrument, str]]]]:
+def _leaders(sight: Sight) -> list[tuple[Any, list[tuple[Instrument, str]]]]:
     """Today's five at each end. Turnover has several currencies, so the most traded are counted by trades."""
-    today = Candle.objects.filter(minutes=candles.DAY, start=candles.start_of(timezone.now(), candles.DAY))
-    today = today.exclude(instrument__segment__kind=Segment.Kind.TEST).select_related("instrument")
-    risers, fallers = today.filter(change_rank__gt=0), today.filter(change_rank__lt=0)
     lists = [
-        (title, [(each.instrument, signed(candles.change_percent(each))) for each in found[:_LEADERS]])
-        for title, found in (
-            (_("Risers"), risers.order_by("-change_rank", "instrument")),
-            (_("Fallers"), fallers.order_by("change_rank", "instrument")),
+        (
+            title,
+            [(each.instrument, signed(candles.change_percent(each))) for each in _leading(sight, ordering, condition)],
         )
+        for title, ordering, condition in ((_("Risers"), "-change_rank", "gt"), (_("Fallers"), "change_rank", "lt"))
     ]
-    busiest = [(each.instrument, amount(each.trades)) for each in today.order_by("-trades", "instrument")[:_LEADERS]]
+    busiest = [(each.instrument, amount(each.trades)) for each in _leading(sight, "-trades", "gt")]
     return [*lists, (_("Most trades"), busiest)] if busiest else []
+
+
+def _leading(sight: Sight, ordering: str, condition: str) -> list[Candle]:
+    if sight.delay:
+        return late.leading(sight.moment, ordering, condition, _LEADERS)
+    today = Candle.objects.filter(minutes=candles.DAY, start=candles.start_of(sight.moment, candles.DAY))
+    today = today.exclude(instrument__segment__kind=Segment.Kind.TEST).select_related("instrument")
+    today = today.filter(**{f"{ordering.lstrip('-')}__{condition}": 0})
+    return list(today.order_by(ordering, "instrument")[:_LEADERS])
 
 
 @login_not_required
 def instrument(request: HttpRequest, name: str) -> HttpResponse:
-    listing = Instrument.objects.visible_to(request.user).with_state().named(name)
+    sight = sight_of(request)
+    listing = sight.instruments().visible_to(request.user).with_state().named(name)
     if listing is None:
         raise Http404
-    return render(request, "market/instrument.html", live.context(listing))
+    return render(request, "market/instrument.html", live.context(listing, sight.among(listing.trades.all())))

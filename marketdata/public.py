@@ -5,14 +5,15 @@ from typing import Any
 from django.db.models import QuerySet
 
 from admission.models import Instrument
+from marketdata.delay.sight import Sight
 from portal.core import clock
 from trading.engine.prices import format_price
 from trading.engine.views import VbboQuote
 from trading.models import MarketState, Trade
 
 
-def instruments(search: str) -> QuerySet[Instrument]:
-    listings = Instrument.objects.public().exclude(status=Instrument.Status.DELISTED).matching(search)
+def instruments(search: str, sight: Sight) -> QuerySet[Instrument]:
+    listings = sight.instruments().public().exclude(status=Instrument.Status.DELISTED).matching(search)
     return listings.with_state().order_by("symbol")
 
 

@@ -1,8 +1,9 @@
 from celery import shared_task
 
-from marketdata import candles, pretrade, quality
+from marketdata import candles, pretrade
 from marketdata.delay import recorder
 from marketdata.models import Policy
+from marketdata.quality import sums
 
 
 @shared_task
@@ -23,7 +24,7 @@ def sample_best_prices() -> None:
 
 @shared_task
 def fold_quality() -> None:
-    quality.fold()
+    sums.fold()
 
 
 @shared_task

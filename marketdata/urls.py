@@ -1,6 +1,7 @@
 from django.urls import path
 
-from marketdata import hours, notices, pages
+from marketdata import data, hours, members, notices, pages, reference_books
+from marketdata.quality import views as quality
 from marketdata.watchlist import views as watchlist
 
 urlpatterns = [
@@ -12,4 +13,9 @@ urlpatterns = [
     path("notices/", notices.notices, name="notices"),
     path("notices/feed.atom", notices.feed, name="notice-feed"),
     path("notices/<int:id>/", notices.notice, name="notice"),
+    path("instruments/<str:name>/reference-books/", reference_books.fragment, name="reference-books"),
+    path("data/", data.page, name="data"),
+    path("members/", members.page, name="members"),
+    path("members/<str:code>/", members.detail, name="member"),
+    path("quality/", quality.page, name="quality"),
 ]

@@ -31,6 +31,7 @@ if REDIS_URL and not REDIS_URL.startswith(("redis://", "rediss://")):
     raise ImproperlyConfigured("REDIS_URL must start with redis:// or rediss://.")
 PARTITIONS = _whole_number("PARKETT_PARTITIONS", 1, 1, 100)
 REFERENCE_RETENTION_MINUTES = _whole_number("PARKETT_REFERENCE_RETENTION_MINUTES", 60, 0, 10**7)
+PRE_TRADE_DAYS = _whole_number("PARKETT_PRE_TRADE_DAYS", 30, 2, 3660)
 SNAPSHOT_EVERY_COMMANDS = _whole_number("PARKETT_SNAPSHOT_EVERY_COMMANDS", 20_000, 1, 10**9)
 
 # XXXX is the code of ISO 10383 for no market.
@@ -119,6 +120,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "allauth.account.middleware.AccountMiddleware",
     "portal.core.accounts.two_factor.StaffMiddleware",
+    "marketdata.delay.middleware.DeskMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
 ]
 ROOT_URLCONF = "portal.urls"
@@ -258,6 +260,10 @@ CELERY_BEAT_SCHEDULE = {
     "run-the-schedule": {"task": "trading.tasks.run_the_schedule", "schedule": 5, "options": {"expires": 60}},
     "fold-candles": {"task": "marketdata.tasks.fold_candles", "schedule": 3, "options": {"expires": 60}},
     "measure-usage": {"task": "trading.usage.tasks.measure_usage", "schedule": 4, "options": {"expires": 60}},
+    "record-for-the-delay": {"task": "marketdata.tasks.record_for_the_delay", "schedule": 1, "options": {"expires": 3}},
+    "sample-best-prices": {"task": "marketdata.tasks.sample_best_prices", "schedule": 5, "options": {"expires": 10}},
+    "fold-quality": {"task": "marketdata.tasks.fold_quality", "schedule": 5, "options": {"expires": 60}},
+    "prune-market-data": {"task": "marketdata.tasks.prune_market_data", "schedule": 60, "options": {"expires": 60}},
     "meet-deadlines": {"task": "admission.tasks.meet_deadlines", "schedule": 10, "options": {"expires": 60}},
     "confirm-and-instruct": {
         "task": "trading.settlement.tasks.confirm_and_instruct",

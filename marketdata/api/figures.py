@@ -12,6 +12,7 @@ from rest_framework.utils.urls import replace_query_param
 
 from marketdata import candles
 from marketdata.api.instruments import PublicView
+from marketdata.delay import figures as late
 from marketdata.models import Candle
 from portal.core import clock
 from portal.core.api.pagination import DEFAULT_LIMIT, MAX_LIMIT
@@ -53,7 +54,7 @@ class DaySerializer(_Figures):
 
     @extend_schema_field(NegotiatedSerializer)
     def get_negotiated(self, candle: Candle) -> dict[str, Any]:
-        return asdict(candles.negotiated(self.context["instrument"], candle.start))
+        return asdict(candles.negotiated(self.context["standing"], candle.start))
 
     def get_day(self, candle: Candle) -> str:
         return str(timezone.localdate(candle.start))
@@ -72,7 +73,8 @@ class Candles(PublicView):
         """Candles, newest first. A span without trades has none, and days are Berlin days."""
         asked = validated(CandleQuerySerializer, request.query_params.dict())
         limit = asked["limit"]
-        found = candles.series(self.get_object(), candles.INTERVALS[asked["interval"]], limit + 1, asked.get("before"))
+        question = (self.get_object(), candles.INTERVALS[asked["interval"]], limit + 1, asked.get("before"))
+        found = late.series(*question, self.sight.moment) if self.sight.delay else candles.series(*question)
         more = None
         if len(found) > limit:
             more = replace_query_param(request.build_absolute_uri(), "before", clock.rfc3339(found[limit - 1].start))
@@ -83,5 +85,9 @@ class Day(PublicView):
     @extend_schema(responses=DaySerializer)
     def get(self, request: Request, name: str) -> Response:
         """Today's figures."""
-        instrument = self.get_object()
-        return Response(DaySerializer(candles.today(instrument), context={"instrument": instrument}).data)
+        instrument, moment = self.get_object(), self.sight.moment
+        if self.sight.delay:
+            day, standing = late.today(instrument, moment), late.standing(instrument.trades.all(), moment)
+        else:
+            day, standing = candles.today(instrument), instrument.trades.standing()
+        return Response(DaySerializer(day, context={"standing": standing}).data)

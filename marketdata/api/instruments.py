@@ -3,6 +3,7 @@
 from typing import Any
 
 from django.db.models import QuerySet
+from django.utils.cache import patch_cache_control
 from drf_spectacular.utils import extend_schema
 from rest_framework import generics, serializers
 from rest_framework.exceptions import NotFound
@@ -14,6 +15,8 @@ from rest_framework.response import Response
 from admission.models import Instrument, Segment
 from admission.models.instruments import InstrumentQuerySet
 from marketdata import public
+from marketdata.delay import past
+from marketdata.delay.sight import Sight, sight_of
 from portal.core.api.parsing import TextField, validated
 from portal.core.models import Venue
 from trading import cursors, instruments
@@ -108,8 +111,27 @@ class QuantitySerializer(serializers.Serializer[Any]):
     )
 
 
+<<<<<<< HEAD
 class PublicView(generics.GenericAPIView[Any]):
     permission_classes: Any = [AllowAny]
+=======
+class Delayable(generics.GenericAPIView[Any]):
+    permission_classes: list[Any] = [AllowAny]
+
+    @property
+    def sight(self) -> Sight:
+        return sight_of(self.request)
+
+    def finalize_response(self, request: Request, response: Any, *args: Any, **kwargs: Any) -> Any:
+        if response.status_code == 200:
+            response["Data-Delay-Seconds"] = self.sight.delay
+            # A proxy must not hand a member's live answer to the public.
+            patch_cache_control(response, private=True)
+        return super().finalize_response(request, response, *args, **kwargs)
+
+
+class PublicView(Delayable):
+>>>>>>> 71e88af (Delay public data, and add members, execution quality and the pre-trade file)
     serializer_class = InstrumentSerializer
     queryset = Instrument.objects.none()
 
@@ -117,7 +139,7 @@ class PublicView(generics.GenericAPIView[Any]):
         return {} if getattr(self, "swagger_fake_view", False) else {"demo": Venue.is_demo()}
 
     def visible(self) -> InstrumentQuerySet:
-        return Instrument.objects.visible_to(self.request.user).with_state()
+        return self.sight.instruments().visible_to(self.request.user).with_state()
 
     def get_object(self) -> Instrument:
         instrument = self.visible().named(self.kwargs["name"])
@@ -131,7 +153,8 @@ class InstrumentList(ListModelMixin, PublicView):
         filters = validated(SearchSerializer, self.request.query_params.dict())
         search = filters.get("q", "")
         tests = self.visible().filter(segment__kind=Segment.Kind.TEST).matching(search).order_by("symbol")
-        return (tests if filters.get("test") else public.instruments(search)).prefetch_related("reference_markets")
+        listings = tests if filters.get("test") else public.instruments(search, self.sight)
+        return listings.prefetch_related("reference_markets")
 
     @extend_schema(parameters=[SearchSerializer], responses=InstrumentSerializer(many=True))
     def get(self, request: Request) -> Response:
@@ -156,7 +179,7 @@ class Prints(PublicView):
     @extend_schema(responses=PrintSerializer(many=True))
     def get(self, request: Request, name: str) -> Response:
         """The trades, newest first (Exchange Rules § 39a)."""
-        trades = self.paginate_queryset(self.get_object().trades.order_by("-sequence")) or []
+        trades = self.paginate_queryset(self.sight.among(self.get_object().trades.order_by("-sequence"))) or []
         prints = [
             public.trade_print(trade) | {"cursor": cursors.encode({trade.partition: trade.id})} for trade in trades
         ]
@@ -169,5 +192,8 @@ class Vbbo(PublicView):
         """The average price of a quantity in the consolidated book (Equiduct § 30)."""
         instrument = self.get_object()
         quantity = validated(QuantitySerializer, request.query_params.dict()).get("quantity", instrument.lot)
+        if self.sight.delay:
+            sources = past.sources([instrument.pk], self.sight.moment)[instrument.pk]
+            return Response(public.vbbo(instrument.pk, sources.quote(quantity)))
         (quote,) = gateway.vbbo_quotes([(instrument.partition, instrument.pk, quantity)])
         return Response(public.vbbo(instrument.pk, quote or VbboQuote(quantity, halted="The listing is not in force.")))

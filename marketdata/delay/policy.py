@@ -5,9 +5,9 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from admission import notices
-from marketdata import quality
 from marketdata.delay import recorder
 from marketdata.models import Policy
+from marketdata.quality import sums
 from portal.core import audit
 from trading.runtime import announcements
 
@@ -25,7 +25,7 @@ def change(*, delay_seconds: int, public_reference_books: bool, actor: audit.Act
         if delay_seconds != old.delay_seconds:
             _announce(delay_seconds)
     announcements.announce()
-    quality.take_back()
+    sums.take_back()
 
 
 def in_words(seconds: int) -> str:

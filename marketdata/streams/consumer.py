@@ -2,12 +2,14 @@
 
 import asyncio
 import logging
+import time
 from contextlib import suppress
 from typing import Any
 
 from channels.generic.websocket import AsyncWebsocketConsumer
 from django.utils import timezone
 
+from admission.sockets import identify_now
 from marketdata.streams import reads, requests
 from marketdata.streams.hub import Hub, Topic, get_hub
 from portal.core import clock
@@ -22,7 +24,13 @@ CONFLATION_SECONDS = 0.1
 HEARTBEAT_SECONDS = 1
 MAX_VBBO_TOPICS = 100
 MAX_VBBO_TOPICS_OF_ALL_SOCKETS = 2000
-_TRY_AGAIN_LATER = 1013
+# While there is a delay, credentials are looked at again this often.
+CHECK_SECONDS = 2
+_RECONNECT, _TRY_AGAIN_LATER = 1012, 1013
+
+
+class _DelayChanged(Exception):
+    """This socket's hub is no longer the one for its caller."""
 
 
 class MarketConsumer(AsyncWebsocketConsumer):  # type: ignore[misc]
@@ -40,6 +48,10 @@ class MarketConsumer(AsyncWebsocketConsumer):  # type: ignore[misc]
         self._floors: dict[int, dict[str, int]] = {}
         self._sending_prints = asyncio.Lock()
         self._sender: asyncio.Task[None] | None = None
+        # The public delay under which the caller was last looked at, and when.
+        self._checked_under: int | None = None
+        self._checked_at = 0.0
+        self._ended = False
 
     async def __call__(self, *arguments: Any) -> None:
         try:
@@ -52,39 +64,72 @@ class MarketConsumer(AsyncWebsocketConsumer):  # type: ignore[misc]
 
     async def connect(self) -> None:
         try:
-            self.hub = await get_hub()
+            self.hub = await get_hub(await reads.run(reads.delay_of, self.scope["caller"]))
         except reads.Unavailable:
             await self.close(_TRY_AGAIN_LATER)
             return
+        # A live hub that knows of a delay may be news to this caller, so that is checked before anything is sent.
+        self._checked_under, self._checked_at = self.hub.delay, time.monotonic()
         await self.accept()
         self._sender = asyncio.create_task(self._send_until_closed())
 
     async def receive(self, text_data: str | None = None, bytes_data: bytes | None = None) -> None:
-        request = None
         try:
-            request = requests.parse(text_data or bytes_data or "")
-            await self._obey(request)
-        except Problem as problem:
-            await self._say("error", id=request and request.id, code=problem.code, detail=problem.detail)
-        except reads.Unavailable:
-            await self.close(_TRY_AGAIN_LATER)
+            await self._answer(text_data or bytes_data or "")
+        except (reads.Unavailable, _DelayChanged) as error:
+            await self._end(error)
+
+    async def send(self, text_data: str) -> None:
+        await self._check_delay()
+        if not self._ended:
+            await super().send(text_data)
 
     def notify(self, topic: Topic) -> None:
         if topic.channel != "trades":
             self._changed[topic] = None
         self._wake.set()
 
+    async def _check_delay(self) -> None:
+        public = self.hub.public_delay
+        caller = self.scope["caller"]
+        is_due = public and (caller.user or caller.key) and time.monotonic() - self._checked_at > CHECK_SECONDS
+        if self.hub.retired or public != self._checked_under or is_due:
+            if self.hub.retired or await reads.run(reads.delay_of, await identify_now(self.scope)) != self.hub.delay:
+                raise _DelayChanged
+            self._checked_under, self._checked_at = public, time.monotonic()
+
+    async def _end(self, error: Exception) -> None:
+        if self._ended:
+            return
+        self._ended, is_moved = True, isinstance(error, _DelayChanged)
+        with suppress(Exception):
+            if is_moved:
+                detail = "The delay that applies to you has changed. Connect again."
+                await super().send(_frame("error", id=None, code="delay_changed", detail=detail))
+            await self.close(_RECONNECT if is_moved else _TRY_AGAIN_LATER)
+
+    async def _answer(self, frame: str | bytes) -> None:
+        request = None
+        try:
+            request = requests.parse(frame)
+            await self._obey(request)
+        except Problem as problem:
+            await self._say("error", id=request and request.id, code=problem.code, detail=problem.detail)
+
     async def _obey(self, request: requests.Request) -> None:
-        found, present = await reads.run(reads.look_up, request.instruments, self.scope["caller"].user)
-        topics = {}
-        for name, (instrument, depth) in zip(request.instruments, found, strict=True):
-            if instrument is None or depth is None:
+        found, now = await reads.run(reads.look_up, request.instruments, self.scope["caller"].user, self.hub.delay)
+        self.hub.note(now.public_delay)
+        present, topics = now.position, {}
+        for name, entry in zip(request.instruments, found, strict=True):
+            if entry is None:
                 raise refused(unknown_instrument(name))
+            instrument, depth = entry
             quantity = (request.quantity or instrument.lot) if request.channel == "vbbo" else 0
             topics[Topic(request.channel, instrument.pk, instrument.partition, quantity)] = depth
         if request.op == "subscribe":
             self._check_limits(request.channel, list(topics))
-        start = present | (requests.position(request.since, present) if request.since else {})
+        named = requests.position(request.since, present, delayed=bool(self.hub.delay)) if request.since else {}
+        start = present | named
         # Nothing is awaited between the look-up and joining, or a change in between would be missed.
         for topic, depth in topics.items():
             self._switch(topic, on=request.op == "subscribe")
@@ -133,10 +178,9 @@ class MarketConsumer(AsyncWebsocketConsumer):  # type: ignore[misc]
         try:
             await self._send_forever()
         except Exception as error:
-            if not isinstance(error, reads.Unavailable | OSError):
+            if not isinstance(error, reads.Unavailable | OSError | _DelayChanged):
                 log.exception("A market socket failed.")
-            with suppress(Exception):
-                await self.close(_TRY_AGAIN_LATER)
+            await self._end(error)
 
     async def _send_forever(self) -> None:
         loop, beats = asyncio.get_running_loop(), 0
@@ -154,7 +198,8 @@ class MarketConsumer(AsyncWebsocketConsumer):  # type: ignore[misc]
             if loop.time() >= next_beat:
                 beats, next_beat = beats + 1, max(next_beat + HEARTBEAT_SECONDS, loop.time() + CONFLATION_SECONDS)
                 cursor = cursors.encode(self._position) if any(self._floors.values()) else None
-                await self._say("heartbeat", sequence=beats, time=clock.rfc3339(timezone.now()), cursor=cursor)
+                now = clock.rfc3339(timezone.now())
+                await self._say("heartbeat", sequence=beats, time=now, cursor=cursor, delay_seconds=self.hub.delay)
             if changed:
                 await asyncio.sleep(CONFLATION_SECONDS)
 
@@ -171,4 +216,8 @@ class MarketConsumer(AsyncWebsocketConsumer):  # type: ignore[misc]
                     self._position[partition] = reached
 
     async def _say(self, channel: str, **members: Any) -> None:
-        await self.send(reads.encode({"channel": channel, "instrument": None, **members}))
+        await self.send(_frame(channel, **members))
+
+
+def _frame(channel: str, **members: Any) -> str:
+    return reads.encode({"channel": channel, "instrument": None, **members})

@@ -4,14 +4,18 @@ import asyncio
 from collections.abc import Callable, Collection
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import Any, NamedTuple, TypeVar
 
 import msgspec
 from django.db import DatabaseError, InterfaceError, connection
 
 from admission.models import Instrument
+from admission.sockets import Caller
 from marketdata import public
-from portal.core import database
+from marketdata.delay.sight import Sight, delay_for
+from marketdata.models import Policy
+from portal.core import clock, database
 from trading import cursors, instruments
 from trading.models import MarketState, Partition, Trade
 
@@ -33,6 +37,7 @@ class Print(NamedTuple):
 
 
 class Frame(NamedTuple):
+    # Of two frames on one topic, the later has the higher one.
     sequence: int
     text: str
 
@@ -45,6 +50,10 @@ class Changes:
     depths: dict[str, Frame] = field(default_factory=dict)
     # The newest prints of each partition, oldest first. A full page may have left earlier ones out.
     prints: dict[int, list[Print]] = field(default_factory=dict)
+    public_delay: int = field(default_factory=Policy.delay)
+    # Under a delay: the time that has fallen due, and the id of the last row that was recorded for later.
+    moment: datetime | None = None
+    last_recorded: int = 0
 
 
 async def run(read: Callable[..., T], *arguments: Any) -> T:
@@ -67,15 +76,22 @@ def changes_since(earlier: Changes | None) -> Changes:
     changes = Changes()
     for head in Partition.objects.all():
         changes.sequences[head.id], changes.position[head.id] = head.sequence, head.last_trade_id
-        if earlier is None:
-            continue
-        if head.sequence != (seen := earlier.sequences.get(head.id, 0)):
+        if earlier is not None and head.sequence != (seen := earlier.sequences.get(head.id, 0)):
             states = MarketState.objects.filter(partition=head.id, changed__gt=seen)
-            changes.depths |= {state.instrument_id: _depth(state) for state in states}
-        if head.last_trade_id != (last := earlier.position.get(head.id, 0)):
-            newest = Trade.objects.filter(partition=head.id, id__gt=last).order_by("-id")[:PAGE]
-            changes.prints[head.id] = [_print(trade) for trade in reversed(newest)]
+            changes.depths |= {state.instrument_id: depth(state) for state in states}
+    if earlier is not None:
+        add_prints(changes, earlier)
     return changes
+
+
+def add_prints(changes: Changes, earlier: Changes) -> None:
+    for partition, end in changes.position.items():
+        if end > (last := earlier.position.get(partition, 0)):
+            newest = Trade.objects.filter(partition=partition, id__gt=last, id__lte=end).order_by("-id")[:PAGE]
+            changes.prints[partition] = [_print(trade) for trade in reversed(newest)]
+        else:
+            # A clock that is set back must not repeat prints.
+            changes.position[partition] = last
 
 
 def prints_between(partition: int, after: int, up_to: int, symbols: Collection[str]) -> list[Print]:
@@ -84,18 +100,24 @@ def prints_between(partition: int, after: int, up_to: int, symbols: Collection[s
     return [_print(trade) for trade in trades.order_by("id")[:PAGE]]
 
 
-def look_up(names: list[str], user: Any) -> tuple[list[tuple[Instrument | None, Frame | None]], cursors.Position]:
+def look_up(names: list[str], user: Any, delay: int) -> tuple[list[tuple[Instrument, Frame] | None], Changes]:
     """Each name's instrument with its depth, and where the trades stand."""
-    listings = Instrument.objects.visible_to(user).select_related("state")
+    sight = Sight(delay)
+    listings = sight.instruments().visible_to(user).select_related("state")
     by_symbol = listings.in_bulk(names)
     found = [by_symbol.get(name) or listings.named(name) for name in names]
-    return [
-        (listing, _depth(instruments.state_of(listing)) if listing else None) for listing in found
-    ], cursors.present()
+    depths = [(listing, depth(instruments.state_of(listing), sight)) if listing else None for listing in found]
+    return depths, Changes(position=sight.position())
 
 
-def _depth(state: MarketState) -> Frame:
-    return Frame(state.sequence, encode({"channel": "depth", **public.depth(state)}))
+def delay_of(caller: Caller) -> int:
+    return delay_for(caller.user, caller.key, Policy.delay())
+
+
+def depth(state: MarketState, sight: Sight | None = None) -> Frame:
+    # A recorded book has the number 0 until its first known change, so those are ordered by time.
+    sequence = clock.from_datetime(sight.moment) if sight and sight.delay else state.sequence
+    return Frame(sequence, encode({"channel": "depth", **public.depth(state)}))
 
 
 def _print(trade: Trade) -> Print:

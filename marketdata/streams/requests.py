@@ -43,9 +43,13 @@ def parse(frame: str | bytes) -> Request:
         raise Problem(400, "malformed", str(error)[:300]) from None
 
 
-def position(since: str, present: cursors.Position) -> cursors.Position:
-    """Refuses a cursor from another venue, or from before a restore, which would hide prints without a word."""
+def position(since: str, present: cursors.Position, *, delayed: bool) -> cursors.Position:
+    """Refuses a cursor from another venue, or from before a restore, which would hide prints without a word.
+
+    Under a delay, one that is ahead may stem from live data. Checking it would give away how much has traded since.
+    """
     named = cursors.decode(since)
-    if any(partition >= settings.PARTITIONS or id > present.get(partition, 0) for partition, id in named.items()):
+    is_ahead = any(id > present.get(partition, 0) for partition, id in named.items())
+    if any(partition >= settings.PARTITIONS for partition in named) or (is_ahead and not delayed):
         raise Problem(400, "malformed", "`since` is not a cursor that this venue has sent.")
     return named

@@ -17,6 +17,7 @@ NOBODY = set()
 # The pattern, without "api/v1/" unless it says "api:"; who may read; and who may write, if that differs.
 ACCESS = [
     (r"|instruments/.*|notices/.*|hours/|market/leaders/|files/.*|healthz|schema/|docs/", ANYONE),
+    (r"data/|members/.*|quality/.*", ANYONE),
     (r"sign-(in|out|up)/.*|.?password-reset/.*|admin/log(in|out)/", ANYONE),
     (r"setup/.*|\^api/", NOBODY),
     (r"reference/(books|trades)/", {FEED}),

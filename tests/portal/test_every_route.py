@@ -142,6 +142,7 @@ def path_of(route, ids):
         model = next((m for m in admin.site._registry if [m._meta.app_label, m._meta.model_name] == parts[1:3]), None)
         record = model and model.objects.first()
         route = route.replace("<id>", str(record.pk if record else 0)).replace("<slug:verb>", "kill")
+    route = route.replace("members/<str:code>", "members/PROBE")
     route = route.replace("<str:date>", in_days(0))
     if upload := re.search(r"(?:uploads/|(?=basket))([a-z-]+)/<id>", route):
         route = route.replace("<id>", str(ids["uploads"][upload[1]]))

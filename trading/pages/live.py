@@ -2,11 +2,13 @@
 
 from typing import Any
 
+from django.db.models import QuerySet
 from django.http import Http404
 
 from admission.models import Instrument
 from portal.core.templatetags.parts import amount, tone_of
 from trading import cursors, instruments, labels
+from trading.models import Trade
 
 PRINTS = 20
 
@@ -22,10 +24,12 @@ def phase_names() -> dict[str, dict[str, str]]:
     return {phase: {"label": str(label), "tone": tone_of(phase)} for phase, label in labels.phases()}
 
 
-def context(instrument: Instrument) -> dict[str, Any]:
+def context(instrument: Instrument, visible: QuerySet[Trade] | None = None) -> dict[str, Any]:
+    """`visible` narrows the prints for a viewer who may not see all yet."""
     state, decimals = instruments.state_of(instrument), instruments.decimals(instrument)
     # The socket replays the latest prints from this cursor, so old and new ones reach the page by one path.
-    before = instrument.trades.order_by("-sequence").values_list("id", flat=True)[PRINTS : PRINTS + 1].first()
+    trades = instrument.trades.all() if visible is None else visible
+    before = trades.order_by("-sequence").values_list("id", flat=True)[PRINTS : PRINTS + 1].first()
     return {
         "instrument": instrument,
         "state": state,

@@ -1,0 +1,69 @@
+"""Candles as they were at a moment: the stored ones, with each that has changed since built anew."""
+
+from collections.abc import Collection
+from datetime import datetime, timedelta
+
+from django.db.models import Q, QuerySet
+
+from admission.models import Instrument
+from marketdata import candles
+from marketdata.models import Candle
+from portal.core import database
+from trading.engine.vocabulary import TradeKind
+from trading.models import Trade
+
+# Each length of candle is made of the next finer stored one, of which a span has at most 60.
+_FINER = {5: 1, 15: 1, 60: 1, candles.DAY: 60}
+
+
+def standing(trades: QuerySet[Trade], moment: datetime) -> QuerySet[Trade]:
+    """Those that were published by then, and not yet cancelled."""
+    return trades.filter(Q(cancelled_at=None) | Q(cancelled_at__gt=moment), time__lte=moment, is_cancellation=False)
+
+
+def setting_prices(trades: QuerySet[Trade], moment: datetime) -> QuerySet[Trade]:
+    return standing(trades, moment).exclude(kind=TradeKind.NEGOTIATED)
+
+
+def series(instrument: Instrument, minutes: int, limit: int, before: datetime | None, moment: datetime) -> list[Candle]:
+    """As `candles.series`."""
+    with database.consistent_reads():
+        later = Trade.objects.filter(time__gt=moment, corrects__isnull=False, is_cancellation=True)
+        cancelled = later.filter(corrects__instrument=instrument.pk, corrects__time__lte=moment)
+        changed = {moment, *cancelled.values_list("corrects__time", flat=True)}
+        end = moment + timedelta(microseconds=1)
+        return _series(instrument, minutes, limit, min(before or end, end), changed, moment)
+
+
+def today(instrument: Instrument, moment: datetime) -> Candle:
+    """As `candles.today`."""
+    start = candles.start_of(moment, candles.DAY)
+    days = series(instrument, candles.DAY, 2, None, moment)
+    candle = days.pop(0) if days and days[0].start == start else Candle(start=start)
+    close = candles.previous_closes([instrument.pk], start)[instrument.pk]
+    # The last close may have been cancelled since.
+    candle.previous_close = days[0].close if close and days else close
+    return candle
+
+
+def _series(
+    instrument: Instrument, minutes: int, limit: int, before: datetime, changed: Collection[datetime], moment: datetime
+) -> list[Candle]:
+    found = {candle.start: candle for candle in candles.series(instrument, minutes, limit + 1, before)}
+    for start in {candles.start_of(time, minutes) for time in changed}:
+        found.pop(start, None)
+        if start < before and (parts := _parts(instrument, minutes, start, changed, moment)):
+            found[start] = candles.joined(parts, minutes, start)
+    return [found[start] for start in sorted(found, reverse=True)[:limit]]
+
+
+def _parts(
+    instrument: Instrument, minutes: int, start: datetime, changed: Collection[datetime], moment: datetime
+) -> list[Candle]:
+    end = min(candles.end_of(start, minutes), moment + timedelta(microseconds=1))
+    if minutes == 1:
+        trades = setting_prices(instrument.trades.filter(time__gte=start, time__lt=end), moment)
+        return [candles.of_trade(trade) for trade in trades.order_by("time", "id")]
+    within = [time for time in changed if start <= time < end]
+    finer = _series(instrument, _FINER[minutes], 60, end, within, moment)
+    return [candle for candle in reversed(finer) if candle.start >= start]

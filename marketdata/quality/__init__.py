@@ -1,0 +1,1 @@
+"""Execution quality: what VBBO trades saved against the home market."""
