@@ -26,7 +26,7 @@ class FeedActivityAdmin(UploadAdmin, ReadOnlyAdmin):
     ordering = ["seen_at"]
 
 
-class PolicyForm(forms.ModelForm[Policy]):
+class PolicyForm(forms.ModelForm):  # type: ignore[type-arg]
     class Meta:
         model = Policy
         fields = ["delay_seconds", "public_reference_books"]

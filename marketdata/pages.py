@@ -151,12 +151,10 @@ def leaders(request: HttpRequest) -> HttpResponse:
 
 def _leaders(sight: Sight) -> list[tuple[Any, list[tuple[Instrument, str]]]]:
     """Today's five at each end. Turnover has several currencies, so the most traded are counted by trades."""
+    risers, fallers = _leading(sight, "-change_rank", "gt"), _leading(sight, "change_rank", "lt")
     lists = [
-        (
-            title,
-            [(each.instrument, signed(candles.change_percent(each))) for each in _leading(sight, ordering, condition)],
-        )
-        for title, ordering, condition in ((_("Risers"), "-change_rank", "gt"), (_("Fallers"), "change_rank", "lt"))
+        (title, [(each.instrument, signed(candles.change_percent(each))) for each in found])
+        for title, found in ((_("Risers"), risers), (_("Fallers"), fallers))
     ]
     busiest = [(each.instrument, amount(each.trades)) for each in _leading(sight, "-trades", "gt")]
     return [*lists, (_("Most trades"), busiest)] if busiest else []

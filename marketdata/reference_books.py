@@ -1,4 +1,4 @@
-"""The reference markets' own books (Equiduct § 29). They are others' data, so the public sees them only by a setting."""
+"""The reference markets' own books (Equiduct § 29). The public sees others' data only by a setting."""
 
 from decimal import Decimal
 from itertools import zip_longest

@@ -34,6 +34,9 @@ def _public_pages() -> list[tuple[str, str]]:
     """In the footer, and for a visitor in the main menu too."""
     return [
         (_("Hours"), "hours"),
+        (_("Members"), "members"),
+        (_("Execution quality"), "quality"),
+        (_("Data"), "data"),
         (_("API"), "api-docs"),
     ]
 

@@ -111,12 +111,8 @@ class QuantitySerializer(serializers.Serializer[Any]):
     )
 
 
-<<<<<<< HEAD
-class PublicView(generics.GenericAPIView[Any]):
-    permission_classes: Any = [AllowAny]
-=======
 class Delayable(generics.GenericAPIView[Any]):
-    permission_classes: list[Any] = [AllowAny]
+    permission_classes: Any = [AllowAny]
 
     @property
     def sight(self) -> Sight:
@@ -131,7 +127,6 @@ class Delayable(generics.GenericAPIView[Any]):
 
 
 class PublicView(Delayable):
->>>>>>> 71e88af (Delay public data, and add members, execution quality and the pre-trade file)
     serializer_class = InstrumentSerializer
     queryset = Instrument.objects.none()
 

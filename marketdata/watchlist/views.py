@@ -47,7 +47,8 @@ class _OwnList(PublicView):
 
 class WatchList(ListModelMixin, _OwnList):
     def filter_queryset(self, queryset: QuerySet[Any]) -> QuerySet[Any]:
-        return services.watched_by(self.request.user).prefetch_related("reference_markets")
+        watched = self.visible().filter(pk__in=services.watched_by(self.request.user).values("pk"))
+        return watched.order_by("symbol").prefetch_related("reference_markets")
 
     @extend_schema(responses=InstrumentSerializer(many=True))
     def get(self, request: Request) -> Response:

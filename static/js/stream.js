@@ -11,6 +11,8 @@ export class MarketStream {
     this.#connection = new Connection("/ws/market/", {
       opened: () => this.#subscriptions.forEach((_, channel) => this.#send(channel)),
       received: (message) => {
+        // The page says how late it is, and its figures start from another time.
+        if (message.code === "delay_changed") return location.reload();
         this.#cursor = message.cursor ?? this.#cursor;
         this.#subscriptions.get(message.channel)?.listener(message);
       },

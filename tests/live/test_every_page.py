@@ -57,7 +57,7 @@ def test_the_public_site(demo, visitor):
     page, (notice, *_) = visitor(demo), demo.api().get("notices/").json()["results"]
     menus = [path for path in links(page, "header a, footer a") if not path.startswith("/api/")]
     assert {"/", "/notices/", "/hours/", "/sign-in/"} < set(menus)
-    walk(page, [*menus, "/instruments/SAP/", f"/notices/{notice['id']}/"])
+    walk(page, [*menus, "/members/PROBE/", "/instruments/SAP/", f"/notices/{notice['id']}/"])
 
 
 def test_a_traders_pages(demo, visitor):

@@ -5,6 +5,7 @@ from django.test.utils import CaptureQueriesContext
 
 from admission.models import Notice
 from marketdata import candles
+from marketdata.quality import sums
 from portal.demo import cast
 from tests.harness.admission import act
 from tests.harness.exchange import BEISPIEL, MUSTER, PROBE
@@ -15,7 +16,8 @@ PAGES = {
         *("/desk/SAP/", "/orders/activity/", "/orders/", "/orders/?export=csv", "/trades/", "/trades/?export=csv"),
         *(f"/api/v1/{name}/" for name in ("instruments", "orders", "trades", "positions", "watch-list", "notices")),
         *(f"{root}/firm/{name}/" for root in ("", "/api/v1") for name in ("negotiated-trades", "mistrades")),
-        *(f"/api/v1/instruments/SAP/{name}/" for name in ("trades", "candles", "day")),
+        *(f"/api/v1/instruments/SAP/{name}/" for name in ("trades", "candles", "day", "reference-books")),
+        *("/data/", "/members/", "/members/PROBE/", "/quality/", "/api/v1/quality/", "/api/v1/members/"),
     ],
     PROBE: ["/market-making/", "/api/v1/quotes/", "/api/v1/vbbo-fills/"],
 }
@@ -36,6 +38,7 @@ def trade_in(exchange, share, client):
     exchange[MUSTER].put(f"watch-list/{symbol}/")
     Notice.objects.create(title=symbol, text=symbol, instrument_id=symbol)
     candles.fold()
+    sums.fold()
 
 
 def counts(signed_in):
