@@ -14,13 +14,12 @@ from trading.runtime import announcements
 
 def change(*, delay_seconds: int, public_reference_books: bool, actor: audit.Actor) -> None:
     """In force at once. Call this outside a transaction, because it asks the engine."""
-    old, new = Policy.current(), Policy(delay_seconds=delay_seconds, public_reference_books=public_reference_books)
-    new.clean_fields()
+    old, values = Policy.current(), {"delay_seconds": delay_seconds, "public_reference_books": public_reference_books}
+    Policy(**values).clean_fields()
     if delay_seconds and not old.delay_seconds:
         recorder.begin()
     with transaction.atomic():
-        new.save()
-        values = {"delay_seconds": delay_seconds, "public_reference_books": public_reference_books}
+        new = Policy.objects.update_or_create(pk=old.pk, defaults=values)[0]
         audit.record(actor=actor, verb="change", subject=new, **values)
         if delay_seconds != old.delay_seconds:
             _announce(delay_seconds)

@@ -28,7 +28,8 @@ def issue_key(*, user: User | None, name: str, actor: audit.Actor, licensee: str
 @transaction.atomic
 def revoke_key(*, key: ApiKey, actor: audit.Actor, reason: str = "") -> None:
     if ApiKey.objects.filter(pk=key.pk, revoked_at=None).update(revoked_at=timezone.now()):
-        audit.record(actor=actor, verb="revoke", subject=key, reason=reason)
+        # Whichever proxy the key came as, its history is one.
+        audit.record(actor=actor, verb="revoke", subject=ApiKey.objects.get(pk=key.pk), reason=reason)
     key.refresh_from_db()
 
 

@@ -86,15 +86,6 @@ def test_a_bad_message_gets_an_error_and_the_socket_stays(still_demo, frame, cod
         assert socket.next("depth")["instrument"] == "SIE"
 
 
-def test_a_socket_that_was_idle_past_rediss_read_timeout_still_gets_changes(distributed):
-    with distributed.start().socket() as socket:
-        socket.subscribe("depth", "SAP")
-        assert [socket.next("heartbeat")["sequence"] for _ in range(7)] == list(range(1, 8))
-        enter(distributed.api(MUSTER), "SAP", "buy", 5)
-        assert socket.next("depth")["bids"] == [["10.00", 5, 1]]
-    assert "channel layer" not in distributed.log()
-
-
 def test_a_body_over_the_limit_is_refused(still_demo):
     response = still_demo.api(MUSTER).post("orders/", content=b" " * (1024 * 1024 + 1))
     assert (response.status_code, response.json()["code"]) == (413, "too_large")

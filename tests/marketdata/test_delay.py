@@ -122,6 +122,7 @@ def test_a_new_delay_also_holds_back_what_came_just_before_it(market):
     assert market.public.results("quality/") == []
     assert "1,170" in market.public.get("/?q=SAP").content.decode()
     market.at("09:15:00")
+    market.beat()
     assert market.exchange.depth("BAS") == ([["30.00", 1, 1]], [])
     assert market.public.results("quality/")[0]["trades"] == 1
 
