@@ -6,7 +6,7 @@ from typing import Any
 import django_tables2 as tables
 from django.contrib.auth.decorators import login_not_required
 from django.contrib.syndication.views import Feed
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.template.defaultfilters import linebreaksbr
@@ -20,10 +20,20 @@ from rest_framework import generics, serializers
 from rest_framework.permissions import AllowAny
 
 from admission.models import Notice
+from admission.models.notices import NoticeQuerySet
+from marketdata.delay.sight import sight_of
 from portal.core.api.parsing import TextField, TimeField, validated
 from portal.core.pages import tables as parts
 
 FEED_LENGTH = 50
+# A notice under these sections names a trade that was cancelled or corrected.
+_ON_A_TRADE = Q(instrument__isnull=False, rule__regex=r"^Equiduct §§? 4[1-3]")
+
+
+def _visible(request: Any) -> NoticeQuerySet:
+    """A notice on a trade is as late as the prints. No other is delayed."""
+    sight, every = sight_of(request), Notice.objects.all()
+    return every.exclude(Q(published_at__gt=sight.moment) & _ON_A_TRADE) if sight.delay else every
 
 
 class NoticeTable(parts.Table):
@@ -41,13 +51,13 @@ class NoticeTable(parts.Table):
 @login_not_required
 def notices(request: HttpRequest) -> HttpResponse:
     search = parts.search_text(request)
-    table = NoticeTable(Notice.objects.matching(search).defer("text"))
+    table = NoticeTable(_visible(request).matching(search).defer("text"))
     return parts.respond(request, table, "market/notices.html", {"search": search})
 
 
 @login_not_required
 def notice(request: HttpRequest, id: int) -> HttpResponse:
-    return render(request, "market/notice.html", {"notice": get_object_or_404(Notice, id=id)})
+    return render(request, "market/notice.html", {"notice": get_object_or_404(_visible(request), id=id)})
 
 
 class NoticeFeed(Feed):  # type: ignore[type-arg]
@@ -55,8 +65,11 @@ class NoticeFeed(Feed):  # type: ignore[type-arg]
     title = _("Parkett: notices")
     link = reverse_lazy("notices")
 
-    def items(self) -> QuerySet[Notice]:
-        return Notice.objects.all()[:FEED_LENGTH]
+    def get_object(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpRequest:
+        return request
+
+    def items(self, request: HttpRequest) -> QuerySet[Notice]:
+        return _visible(request)[:FEED_LENGTH]
 
     def item_title(self, item: Notice) -> str:
         return _printable(item.title)
@@ -99,6 +112,8 @@ class NoticeList(generics.ListAPIView[Notice]):
 
     permission_classes = [AllowAny]
     serializer_class = NoticeSerializer
+    queryset = Notice.objects.none()
 
     def get_queryset(self) -> QuerySet[Notice]:
-        return Notice.objects.matching(validated(NoticeFilterSerializer, self.request.query_params.dict()).get("q", ""))
+        search = validated(NoticeFilterSerializer, self.request.query_params.dict()).get("q", "")
+        return _visible(self.request).matching(search)

@@ -66,10 +66,11 @@ def check_stalled_sockets(venue):
             each.next("ack")
         for _ in range(20):
             stack.enter_context(stalling(venue, "/ws/member/", **key))
-        # This one fills their buffers.
+        # These fill their buffers, and the page that each is sending from.
         burst(1)
+        burst(2)
         before = megabytes(venue)
-        beside_them = min(burst(2), burst(3))
+        beside_them = min(burst(3), burst(4))
         # Queued, these bursts would be over 30 MB for either kind: 60 × 2,000 × 270 bytes, 20 × 4,000 × 400.
         assert megabytes(venue) - before < 15
         assert beside_them < 2 * alone + 1
@@ -77,11 +78,11 @@ def check_stalled_sockets(venue):
         # One that reads again has missed nothing. If the server has given it up by now, its cursor goes on.
         prints = []
         with suppress(ConnectionClosed):
-            while len(prints) < 3 * PRINTS:
+            while len(prints) < 4 * PRINTS:
                 prints.append(public[0].next("trades"))
         reader.subscribe("trades", "SAP", since=prints[-1]["cursor"])
-        prints += [reader.next("trades") for _ in range(3 * PRINTS - len(prints))]
-        assert [each["sequence"] for each in prints] == list(range(PRINTS + 1, 4 * PRINTS + 1))
+        prints += [reader.next("trades") for _ in range(4 * PRINTS - len(prints))]
+        assert [each["sequence"] for each in prints] == list(range(PRINTS + 1, 5 * PRINTS + 1))
 
 
 def last_words(socket):

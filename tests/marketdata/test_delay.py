@@ -10,7 +10,7 @@ from django.test import Client
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
-from admission.models import Firm, Membership
+from admission.models import Firm, Membership, Notice
 from marketdata import tasks
 from marketdata.models import DataKey, Past, Policy
 from portal.core.models import AuditEntry, User
@@ -125,6 +125,19 @@ def test_a_new_delay_also_holds_back_what_came_just_before_it(market):
     market.beat()
     assert market.exchange.depth("BAS") == ([["30.00", 1, 1]], [])
     assert market.public.results("quality/")[0]["trades"] == 1
+
+
+def test_a_notice_on_a_cancelled_trade_is_as_late_as_its_print(market):
+    def shown():
+        texts = [market.public.get(path).content for path in ("notices/", "/notices/", "/notices/feed.atom")]
+        return [b"Trade cancelled" in text for text in texts], market.public.get(f"/notices/{notice.pk}/").status_code
+
+    market.set_policy(60)
+    notice = Notice.objects.create(title="Trade cancelled", instrument_id="SAP", rule="Equiduct § 41(5)")
+    assert shown() == ([False] * 3, 404)
+    assert market.exchange[MUSTER].results("notices/")[0]["id"] == notice.pk
+    market.at("08:01:00")
+    assert shown() == ([True] * 3, 200)
 
 
 def test_who_gets_live_data(market, client):
