@@ -88,8 +88,8 @@ def _pages(day: date, sight: Sight) -> Iterator[str]:
     trades = Trade.objects.filter(time__gte=start, time__lt=end).exclude(instrument__segment__kind=Segment.Kind.TEST)
     names = ["id", "time", "price", "quantity", "kind", "flags", "traded_at", "corrects", "is_cancellation"]
     names += ["buy_order__algorithm", "sell_order__algorithm"]
-    trades = sight.among(trades)
-    rows = trades.order_by("time", "id").values(*names, "instrument__isin", "instrument__currency", "instrument__kind")
+    visible = sight.among(trades).order_by("time", "id")
+    rows = visible.values(*names, "instrument__isin", "instrument__currency", "instrument__kind")
     return csv_chunks(chain([COLUMNS], map(_row, rows.iterator(_PAGE))))
 
 

@@ -21,6 +21,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from admission.models import Firm, Instrument, Licence
+from admission.models.instruments import InstrumentQuerySet
 from portal.core.api.parsing import TextField, validated
 from portal.core.pages import tables as parts
 from portal.core.templatetags.parts import amount
@@ -43,7 +44,7 @@ def _firms(search: str = "") -> QuerySet[Firm]:
     return Firm.objects.filter(found, status__in=Firm.ADMITTED).order_by("name", "code")
 
 
-def _listings() -> QuerySet[Instrument]:
+def _listings() -> InstrumentQuerySet:
     return Instrument.objects.public().exclude(status=Instrument.Status.DELISTED)
 
 
@@ -135,7 +136,7 @@ class _Symbols(serializers.ListField):
         return sorted(data)
 
 
-class MemberSerializer(serializers.Serializer[Member]):
+class MemberSerializer(serializers.Serializer[Any]):
     code = serializers.CharField()
     name = serializers.CharField()
     lei = serializers.CharField()

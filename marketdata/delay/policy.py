@@ -20,7 +20,7 @@ def change(*, delay_seconds: int, public_reference_books: bool, actor: audit.Act
         recorder.begin()
     with transaction.atomic():
         new = Policy.objects.update_or_create(pk=old.pk, defaults=values)[0]
-        audit.record(actor=actor, verb="change", subject=new, **values)
+        audit.record(actor=actor, verb="change", subject=new, reason="", **values)
         if delay_seconds != old.delay_seconds:
             _announce(delay_seconds)
     announcements.announce()

@@ -12,7 +12,7 @@ from admission.models import Firm, Instrument
 from admission.models.instruments import InstrumentQuerySet
 from marketdata.delay import past
 from marketdata.models import Policy
-from portal.core.models import Role
+from portal.core.models import ApiKey, Role
 from trading import cursors
 from trading.models import Trade
 
@@ -48,7 +48,8 @@ def is_insider(user: Any) -> bool:
 
 
 def delay_for(user: Any, key: Any, public_delay: int) -> int:
-    return 0 if not public_delay or getattr(key, "licensee", "") or is_insider(user) else public_delay
+    is_licensed = isinstance(key, ApiKey) and key.licensee != ""
+    return 0 if not public_delay or is_licensed or is_insider(user) else public_delay
 
 
 def sight_of(request: Any) -> Sight:

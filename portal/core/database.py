@@ -69,8 +69,8 @@ def one_at_a_time() -> Iterator[None]:
 
 @contextmanager
 def consistent_reads() -> Iterator[None]:
-    """All queries inside see the database as it was at one moment, and hold no writer up."""
-    if connection.in_atomic_block:
+    """All queries inside see the database as it was at one moment, and hold no writer up. It can be nested."""
+    if connection.in_atomic_block or getattr(connection.connection, "in_transaction", False):
         yield
     elif connection.vendor == "sqlite":
         # `atomic` would begin an immediate transaction, which takes the write lock.
