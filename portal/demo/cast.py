@@ -55,6 +55,15 @@ ORDER_FLOW_FIRMS = {"MUSTER": "Musterbank (fictional)", "BEISPIEL": "Beispiel Br
 PROVIDERS = {"PROBE": "Probe Liquidity (fictional)", "FABEL": "Fabel Markets (fictional)"}
 RETAIL_FIRM = ("SIMRETAIL", "Simulated retail flow (fictional)")
 
+# Of Musterbank: the short code, its kind and the long code.
+SHORT_CODES = [
+    (900001, "aggr", "AGGR"),
+    (900002, "pnal", "PNAL"),
+    (900003, "nore", "NORE"),
+    (900101, "person", "DE19640812ERIKAMUSTE"),
+    (900201, "algorithm", "EXAMPLE-VWAP"),
+]
+
 PEOPLE = [
     Person("staff@parkett.example", "Sam Sample", Role.STAFF, None),
     Person("trader@muster.example", "Erika Mustermann", Role.TRADER, "MUSTER"),

@@ -3,6 +3,7 @@
 from decimal import Decimal
 
 from django.db import transaction
+from django.utils import timezone
 
 from admission import services
 from admission.models import Firm, Instrument, Licence, Membership, ReferenceMarket, Segment, Trader, VbboNotification
@@ -12,6 +13,7 @@ from portal.core.models import Role, User, Venue
 from portal.demo import cast
 from trading.settlement import services as settlement
 from trading.settlement.models import ClearingHouse, Terms
+from trading.shortcodes.models import ShortCode
 
 ACTOR = "demo set-up"
 
@@ -46,6 +48,13 @@ def populate() -> None:
     for firm in (*cast.PROVIDERS, cast.RETAIL_FIRM[0]):
         role = Role.MARKET_MAKER if firm in cast.PROVIDERS else Role.TRADER
         _welcome(cast.Person(cast.simulated_email(firm), "Simulated trader", role, firm), f"{firm}-SIM")
+
+
+def add_short_codes() -> None:
+    ShortCode.objects.bulk_create(
+        ShortCode(firm_id="MUSTER", code=code, kind=kind, long_code=long_code, valid_from=timezone.localdate())
+        for code, kind, long_code in cast.SHORT_CODES
+    )
 
 
 def _test_segment() -> Segment:

@@ -30,6 +30,7 @@ class Command(HostCommand):
             population.populate()
             if not options["still"]:
                 reports.report_a_trade()
+            population.add_short_codes()
         secrets = access.write_access(url)
         note_in_address_file(feed_key=secrets["feed_key"])
         rows = [("Role", "E-mail", "Password"), *((u["role"], u["email"], u["password"]) for u in secrets["users"])]
