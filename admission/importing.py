@@ -49,7 +49,13 @@ def import_instruments(
     for index, row in enumerate(rows):
         instrument = known.get(row.symbol)
         if instrument is not None and instrument.isin != row.isin:
-            outcome.errors.append(Problem(row.row, "isin", f"{row.symbol} is listed already, as {instrument.isin}."))
+            outcome.errors.append(
+                Problem(
+                    row.row,
+                    "isin",
+                    _("%(symbol)s is listed already, as %(isin)s.") % {"symbol": row.symbol, "isin": instrument.isin},
+                )
+            )
             continue
         values = _values(row, lookups)
         if instrument is not None and instrument.status in (Instrument.Status.ANNOUNCED, Instrument.Status.DELISTED):
@@ -61,7 +67,11 @@ def import_instruments(
                 outcome.errors.append(Problem(row.row, "segment", f"There is no segment {name!r}. Add it first."))
                 continue
             if instrument is not None and (instrument.segment_id in tests) != (values["segment_id"] in tests):
-                outcome.errors.append(Problem(row.row, "segment", f"{row.symbol} cannot move into or out of testing."))
+                outcome.errors.append(
+                    Problem(
+                        row.row, "segment", _("%(symbol)s cannot move into or out of testing.") % {"symbol": row.symbol}
+                    )
+                )
                 continue
         if instrument is None:
             # The first row of an ISIN is its primary listing.

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from functools import partial
 
+from django.utils.translation import gettext as _
 from stdnum import isin as stdnum_isin
 from stdnum.exceptions import InvalidChecksum, ValidationError
 
@@ -116,7 +117,10 @@ def parse_instruments(rows: Iterable[Row]) -> InstrumentFile:
     for row in rows:
         symbol = row.get("symbol", _parse_symbol)
         if symbol and (first := first_rows.setdefault(symbol, row.number)) != row.number:
-            row.refuse("symbol", f"The symbol {symbol} is already used in row {first}.")
+            row.refuse(
+                "symbol",
+                _("The symbol %(symbol)s is already used in row %(first)s.") % {"symbol": symbol, "first": first},
+            )
         instrument = _instrument(row, symbol)
         if row.problems:
             result.errors.extend(row.problems)
@@ -145,14 +149,17 @@ def _instrument(row: Row, symbol: str | None) -> InstrumentRow:
         last_price=row.get("last_price", parse_price),
     )
     if instrument.ladder_name and not (instrument.ladder or instrument.liquidity_band or row.problems):
-        row.refuse("ladder_name", f"{quoted(instrument.ladder_name)} is no RTS 11 band, so the row needs tick sizes.")
+        row.refuse(
+            "ladder_name",
+            _("%(text)s is no RTS 11 band, so the row needs tick sizes.") % {"text": quoted(instrument.ladder_name)},
+        )
     return instrument
 
 
 def _code(pattern: str, expected: str) -> Callable[[str], str]:
     def parse(text: str) -> str:
         if not (text.isascii() and re.fullmatch(pattern, text.upper())):
-            raise CellError(f"{quoted(text)} is not {expected}.")
+            raise CellError(_("%(text)s is not %(expected)s.") % {"text": quoted(text), "expected": expected})
         return text.upper()
 
     return parse
@@ -169,9 +176,11 @@ def _parse_isin(text: str) -> str:
     try:
         return stdnum_isin.validate(text)
     except InvalidChecksum:
-        raise CellError(f"The check digit of the ISIN {quoted(text)} is wrong.") from None
+        raise CellError(_("The check digit of the ISIN %(text)s is wrong.") % {"text": quoted(text)}) from None
     except ValidationError:
-        raise CellError(f"{quoted(text)} is not an ISIN: a country code, nine characters and a check digit.") from None
+        raise CellError(
+            _("%(text)s is not an ISIN: a country code, nine characters and a check digit.") % {"text": quoted(text)}
+        ) from None
 
 
 def _band_in_name(text: str) -> int | None:
@@ -182,7 +191,7 @@ def _band_in_name(text: str) -> int | None:
 def _parse_band(text: str) -> int:
     band = _band_in_name(re.sub(r"\.0+$", "", text)) if not text.startswith("0") else None
     if band is None:
-        raise CellError(f"{quoted(text)} is not an RTS 11 liquidity band from 1 to 6.")
+        raise CellError(_("%(text)s is not an RTS 11 liquidity band from 1 to 6.") % {"text": quoted(text)})
     return band
 
 
@@ -211,7 +220,10 @@ def _stepped_ladder(row: Row) -> Ladder | None:
                 _require(row, limit_key)
             break
         if limit <= start:
-            row.refuse(limit_key, f"The limit {limit} must be above the one before it, {start}.")
+            row.refuse(
+                limit_key,
+                _("The limit %(limit)s must be above the one before it, %(start)s.") % {"limit": limit, "start": start},
+            )
             break
         start = limit
     return tuple(ladder) or None
@@ -220,4 +232,4 @@ def _stepped_ladder(row: Row) -> Ladder | None:
 def _require(row: Row, key: str) -> None:
     """Reports a gap in the ladder, unless the cell has a fault of its own."""
     if all(problem.column != row.headings.get(key, key) for problem in row.problems):
-        row.refuse(key, "The tick ladder has a gap here: a value is required.")
+        row.refuse(key, _("The tick ladder has a gap here: a value is required."))

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date
 from functools import partial
@@ -33,10 +34,11 @@ from portal.core.tables.text import decode
 from portal.core.tables.workbook import is_workbook
 
 _COLUMNS = (
-    Column("date", names("Datum, day, Tag, as of, Stichtag, time period, time"), required=True),
+    Column("date", names("Datum, day, Tag, as of, Stichtag, time period, time"), Content.DATE, required=True),
     Column("currency", names("Währung, ccy")),
     Column("rate", names("Kurs, Referenzkurs, exchange rate, units for one euro, obs value"), Content.NUMBER),
 )
+_DECLARED = re.compile(rb"""<\?xml[^>]{0,80} encoding=["']([\w-]{1,20})["']""")
 _CURRENCY_HEADING = re.compile(r"(?:EUR ?/ ?)?([A-Z]{3})", re.IGNORECASE | re.ASCII)
 
 
@@ -51,7 +53,7 @@ class RateFile:
 def read_rates(source: Source, max_rows: int = MAX_ROWS, track: Callable[[Rows], Iterable[Row]] = iter) -> RateFile:
     """Raises `TableError` if the file as a whole is unreadable."""
     data = load(source)
-    if not is_workbook(data) and (text := decode(data).lstrip("\ufeff \t\r\n")).startswith("<"):
+    if not is_workbook(data) and (text := _text(data).lstrip("\ufeff \t\r\n")).startswith("<"):
         rows = _from_xml(text)
     else:
         rows = read_table(Sent(source.name, data), _COLUMNS, further=_currency_column, max_rows=max_rows)
@@ -66,6 +68,15 @@ def read_rates(source: Source, max_rows: int = MAX_ROWS, track: Callable[[Rows],
     if not found.rates and not found.faults:
         raise TableError(_("The file has no rates."))
     return found
+
+
+def _text(data: bytes) -> str:
+    """In the encoding that an XML file declares. An editor that saves it anew often leaves that declaration as it was."""
+    if declared := _DECLARED.match(data):
+        with suppress(LookupError, ValueError):
+            if (text := data.decode(declared[1].decode())).startswith("<?xml"):
+                return text
+    return decode(data)
 
 
 def _currency_column(heading: str) -> Column | None:

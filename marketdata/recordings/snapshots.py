@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from pathlib import Path
 
+from django.utils.translation import gettext as _
+
 from marketdata.recordings.events import Book, Event, FeedError, Levels, Recording, Status, Trade
 from portal.core.tables import (
     Column,
@@ -22,7 +24,7 @@ from portal.core.tables import (
 
 _PROBLEMS_SHOWN = 10
 COLUMNS = (
-    Column("time", ("timestamp", "date time", "seconds", "Zeit", "Uhrzeit", "Zeitstempel"), Content.NUMBER, True),
+    Column("time", ("timestamp", "date time", "seconds", "Zeit", "Uhrzeit", "Zeitstempel"), Content.TIME, True),
     Column("side", ("Seite", "type", "Typ", "Art"), required=True),
     Column("price", ("px", "Preis", "Kurs"), Content.NUMBER, True),
     Column(
@@ -31,7 +33,7 @@ COLUMNS = (
         Content.WHOLE_NUMBER,
         required=True,
     ),
-    Column("date", ("Datum",)),
+    Column("date", ("Datum",), Content.DATE),
     Column("instrument", ("symbol", "ISIN", "Kürzel")),
     Column("market", ("MIC", "Markt", "Börse")),
 )
@@ -56,12 +58,16 @@ class _Snapshot:
     def add(self, row: Row, side: str, price: Decimal, quantity: int) -> None:
         levels = self.bids if side == "bid" else self.asks
         if side == "trade" and not quantity:
-            row.refuse("quantity", "A trade's quantity must be above 0.")
+            row.refuse("quantity", _("A trade's quantity must be above 0."))
         elif side == "trade":
             self.trades.append((price, quantity, row.number))
         elif quantity and levels.get(price):
             # It could be a second order to add or a later state to keep.
-            row.refuse("price", f"The {side} at {price} appears twice at this time. Give each level one row.")
+            row.refuse(
+                "price",
+                _("The %(side)s at %(price)s appears twice at this time. Give each level one row.")
+                % {"side": side, "price": price},
+            )
         else:
             levels[price], self.row = quantity, self.row or row.number
 
@@ -97,8 +103,10 @@ def parse_snapshots(rows: list[Row]) -> tuple[Recording, list[Problem]]:
         return Recording(0, 0, 0, lambda: iter(())), problems
     if _look_like_serial_dates([snapshot.moment.seconds for snapshot in snapshots]):
         raise FeedError(
-            "The times look like a spreadsheet's serial dates, which count days. Format the column as date and time, "
-            "or, if they are seconds, round them to nine decimals."
+            _(
+                "The times look like a spreadsheet's serial dates, which count days. Format the column as "
+                "date and time, or, if they are seconds, round them to nine decimals."
+            )
         )
     return Recording.checked(lambda: _events(snapshots)), problems
 
@@ -106,7 +114,10 @@ def parse_snapshots(rows: list[Row]) -> tuple[Recording, list[Problem]]:
 def _require_one(rows: list[Row], key: str) -> None:
     names = sorted({row.cells[key].upper() for row in rows if key in row.cells})
     if len(names) > 1:
-        raise FeedError(f"The file holds more than one {key}, {quoted(names[0])} and {quoted(names[1])}. Split it.")
+        raise FeedError(
+            _("The file holds more than one %(key)s, %(text)s and %(other)s. Split it.")
+            % {"key": key, "text": quoted(names[0]), "other": quoted(names[1])}
+        )
 
 
 def _moment(row: Row, previous: Moment | None) -> Moment | None:
@@ -116,9 +127,13 @@ def _moment(row: Row, previous: Moment | None) -> Moment | None:
     if moment is None or previous is None:
         return moment
     if moment.form != previous.form:
-        row.refuse("time", f"This is {moment.form}, but the rows before have {previous.form}. Use one form.")
+        row.refuse(
+            "time",
+            _("This is %(form)s, but the rows before have %(other)s. Use one form.")
+            % {"form": moment.form, "other": previous.form},
+        )
     elif moment.seconds < previous.seconds:
-        row.refuse("time", "The time is earlier than in a row before. Sort the file by time, oldest first.")
+        row.refuse("time", _("The time is earlier than in a row before. Sort the file by time, oldest first."))
     else:
         return moment
     return None

@@ -86,11 +86,17 @@ def _fields() -> list[_Field]:
             _word(labels.validities() + labels.conditions(), **_DURATIONS),
         ),
         _Field("condition", "Orderzusatz, Ausführungsbestimmung", _word(labels.conditions())),
-        _Field("expire_date", "expiry date, expiry, valid until, gültig bis", lambda text: parse_day(text).isoformat()),
+        _Field(
+            "expire_date",
+            "expiry date, expiry, valid until, gültig bis",
+            lambda text: parse_day(text).isoformat(),
+            Content.DATE,
+        ),
         _Field(
             "expire_time",
             "expiry time, Ablaufzeit",
             lambda text: clock.rfc3339(parse_instant(text, timezone.get_default_timezone())),
+            Content.DATE,
         ),
         _Field("stop_price", "stop, stop px, Stopp, Stopppreis, Stoppreis, Stopkurs, Stoppkurs", _price, number),
         _Field("stop_trigger", "Auslöser", _word(labels.stop_triggers())),

@@ -26,8 +26,12 @@ COLUMNS = (
     Column("short code", names("short code id, Kurzcode, Kurzkennung, code"), Content.IDENTIFIER, required=True),
     Column("long code", names("long value, Langcode, Langkennung, Kennung, identifier, value, Wert"), required=True),
     Column("kind", names("stands for, type, identifier type, classification rule, classification, Art, Typ")),
-    Column("valid_from", names("valid from date, effective date, start date, from, gültig ab, gültig von, ab, von")),
-    Column("valid_to", names("valid to date, valid until, end date, to, until, gültig bis, bis")),
+    Column(
+        "valid_from",
+        names("valid from date, effective date, start date, from, gültig ab, gültig von, ab, von"),
+        Content.DATE,
+    ),
+    Column("valid_to", names("valid to date, valid until, end date, to, until, gültig bis, bis"), Content.DATE),
     Column("status indicator"),
 )
 KEYWORDS = {"AGGR": Kind.AGGREGATED, "PNAL": Kind.PENDING, "NORE": Kind.OUTSIDE}

@@ -8,6 +8,8 @@ from enum import Enum, auto
 from functools import lru_cache
 from itertools import islice
 
+from django.utils.translation import gettext as _
+
 from portal.core.tables.limits import HEADER_SEARCH_ROWS
 from portal.core.tables.problems import TableError, quoted
 from portal.core.tables.sheet import Record, Sheet
@@ -17,13 +19,16 @@ _UNIT = re.compile(r"[(\[][^()\[\]]*[)\]]\s*$")
 
 
 class Content(Enum):
-    """What a column holds, which decides how the separators in its numbers are read."""
+    """What a column holds, which decides how the separators in its numbers and dates are read."""
 
     TEXT = auto()
     NUMBER = auto()
     WHOLE_NUMBER = auto()
     # A whole number of which every digit counts.
     IDENTIFIER = auto()
+    DATE = auto()
+    # A number of seconds, a time, or a date and time.
+    TIME = auto()
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,7 +63,9 @@ class Header:
         for heading in self.unused():
             if column := further(_UNIT.sub("", heading).strip()):
                 if column.key in self.positions:
-                    raise TableError(f"The header has the column {quoted(heading)} twice. Remove or rename one.")
+                    raise TableError(
+                        _("The header has the column %(text)s twice. Remove or rename one.") % {"text": quoted(heading)}
+                    )
                 self.positions[column.key] = self.cells.index(heading)
                 columns.append(column)
         return columns
@@ -94,7 +101,10 @@ def find_header(sheets: Iterable[Sheet], columns: Sequence[Column]) -> tuple[Hea
     if unreadable and not number:
         raise unreadable
     hint = f" Row {number} comes closest, but lacks {', '.join(missing)}." if number else ""
-    raise NoHeaderError(f"No header found: looked for a row with the columns {', '.join(required)}.{hint}")
+    raise NoHeaderError(
+        _("No header found: looked for a row with the columns %(required)s.%(hint)s")
+        % {"required": ", ".join(required), "hint": hint}
+    )
 
 
 class _RepeatedHeadingError(TableError):
@@ -122,5 +132,8 @@ def _header(record: Record, matches: dict[str, list[int]]) -> Header:
     for positions in matches.values():
         if len(positions) > 1:
             heading = quoted(cells[positions[0]])
-            raise _RepeatedHeadingError(f"Row {record.number} has the column {heading} twice. Remove or rename one.")
+            raise _RepeatedHeadingError(
+                _("Row %(number)s has the column %(heading)s twice. Remove or rename one.")
+                % {"number": record.number, "heading": heading}
+            )
     return Header(cells, {key: positions[0] for key, positions in matches.items()})

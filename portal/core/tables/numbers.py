@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from decimal import Decimal
 from functools import lru_cache
 
+from django.utils.translation import gettext as _
+
 from portal.core.tables.limits import EXCEL_DIGITS
 from portal.core.tables.problems import CellError, quoted
 from portal.core.tables.sheet import StoredNumber
@@ -68,7 +70,8 @@ def require_all_digits(cell: str) -> None:
     """For a number that names something, and so would name something else once it is rounded."""
     if _EXPONENT.search(cell) or (isinstance(cell, StoredNumber) and len(cell) > EXCEL_DIGITS):
         raise CellError(
-            f"A spreadsheet may have rounded {quoted(cell)}. Format the column as text, and enter all digits again."
+            _("A spreadsheet may have rounded %(text)s. Format the column as text, and enter all digits again.")
+            % {"text": quoted(cell)}
         )
 
 
@@ -83,7 +86,10 @@ def plain(cell: str, mark: str | None) -> str:
     if mark is None:
         small, large = values
         raise CellError(
-            f"{quoted(cell)} is ambiguous: it can mean {small.normalize():f} or {large:f}. "
-            "Write it without a thousands separator, or with other than three decimals."
+            _(
+                "%(text)s is ambiguous: it can mean %(small)s or %(large)s. Write it without a thousands "
+                "separator, or with other than three decimals."
+            )
+            % {"text": quoted(cell), "small": f"{small.normalize():f}", "large": f"{large:f}"}
         )
     return f"{readings[mark]:f}"

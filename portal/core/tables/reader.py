@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TypeVar
 
+from django.utils.translation import gettext as _
+
 from portal.core.tables.headers import Column, Content, Further, Header, find_header
 from portal.core.tables.limits import MAX_ROWS
 from portal.core.tables.numbers import plain, proven_marks, require_all_digits, settle_mark
@@ -13,17 +15,22 @@ from portal.core.tables.problems import CellError, Problem, TableError
 from portal.core.tables.sheet import Record, Sheet, StoredNumber
 from portal.core.tables.sources import Source, load
 from portal.core.tables.text import text_sheets
+from portal.core.tables.times import proven_orders, with_points
 from portal.core.tables.workbook import is_workbook, workbook_sheets
 
 T = TypeVar("T")
 
 # People who type a list leave off a few empty cells at the end of a row; a row that lacks more was cut.
 _MAX_OMITTED_CELLS = 5
+_WHOLE = (Content.WHOLE_NUMBER, Content.IDENTIFIER)
 _NOT_STATED = frozenset({"-", "–", "—", "n/a", "#n/a", "#nv", "null", "none", "k.a.", "k. a."})
 _SPACES = re.compile("[ \u00a0\u2007\u2009\u202f]+")
 # What an export puts before text that a spreadsheet would run or round.
 _APOSTROPHE = re.compile(r"^'(?=[=+\-@]|[0-9]+$)")
-_INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u2060\ufeff]")
+# A joiner stays between two characters of a script, or of an emoji, that it may belong to.
+_INVISIBLE = re.compile(
+    r"[\u00ad\u200b\u200e\u200f\u2060\ufeff]|(?<![^\x00-\u05ff])[\u200c\u200d]|[\u200c\u200d](?![^\x00-\u05ff])"
+)
 
 
 @dataclass(slots=True)
@@ -80,8 +87,9 @@ def read_table(
                 _fill(row, record, header, present)
             _add(rows, row, max_rows)
     if not rows:
-        raise TableError("The file has a header but no rows below it.")
-    _rewrite_numbers(rows, [column for column in present if column.content is not Content.TEXT])
+        raise TableError(_("The file has a header but no rows below it."))
+    _rewrite_dates(rows, [column.key for column in present if column.content in (Content.DATE, Content.TIME)])
+    _rewrite_numbers(rows, [column for column in present if column.content not in (Content.TEXT, Content.DATE)])
     rows.ignored = header.unused()
     return rows
 
@@ -94,7 +102,7 @@ def read_list(source: Source, key: str, *, max_rows: int = MAX_ROWS) -> Rows:
             for value in filter(None, (_clean(part) for cell in record.cells for part in re.split("[,;|\t]", cell))):
                 _add(rows, Row(record.number, {key: ""}, {key: value}), max_rows)
     if not rows:
-        raise TableError("The file is empty.")
+        raise TableError(_("The file is empty."))
     return rows
 
 
@@ -105,7 +113,7 @@ def _sheets(source: Source) -> Iterator[Sheet]:
 
 def _add(rows: Rows, row: Row, max_rows: int) -> None:
     if len(rows) == max_rows:
-        raise TableError(f"The file has more than {max_rows:,} rows. Split it.")
+        raise TableError(_("The file has more than %(most)s rows. Split it.") % {"most": f"{max_rows:,}"})
     rows.append(row)
 
 
@@ -120,13 +128,20 @@ def _check_length(row: Row, record: Record, header: Header, width: int, columns:
     """Whether the row's cells can be trusted to stand under their headings."""
     count = len(record.cells)
     if count > len(header.cells) and any(cell.strip() for cell in record.cells[width:]):
-        row.refuse(None, f"The row has {count} cells, the header {width}. Quote values that contain the separator.")
+        row.refuse(
+            None,
+            _("The row has %(count)s cells, the header %(width)s. Quote values that contain the separator.")
+            % {"count": count, "width": width},
+        )
     elif count < width and (
         record.unterminated
         or width - count > _MAX_OMITTED_CELLS
         or any(column.required and header.positions[column.key] >= count for column in columns)
     ):
-        detail = f"The row is cut short: it has {count} of the header's {width} cells."
+        detail = _("The row is cut short: it has %(count)s of the header's %(width)s cells.") % {
+            "count": count,
+            "width": width,
+        }
         row.problems.append(Problem(row.number, header.cells[count] or None, detail))
     return not row.problems
 
@@ -138,7 +153,7 @@ def _fill(row: Row, record: Record, header: Header, columns: Sequence[Column]) -
         if cell and (column.required or cell.lower() not in _NOT_STATED):
             row.cells[column.key] = cell
         elif column.required:
-            row.refuse(column.key, "A value is required.")
+            row.refuse(column.key, _("A value is required."))
 
 
 def _clean(cell: str) -> str:
@@ -150,11 +165,21 @@ def _clean(cell: str) -> str:
     return _APOSTROPHE.sub("", cell) if cell.startswith("'") else cell
 
 
+def _rewrite_dates(rows: Sequence[Row], keys: Sequence[str]) -> None:
+    """The column shows whether 04/03/2026 has the day first, or else the file's other dates do."""
+    orders = {key: proven_orders(row.cells[key] for row in rows if key in row.cells) for key in keys}
+    in_file = set[bool]().union(*orders.values())
+    for key in keys:
+        for row in rows:
+            if key in row.cells:
+                row.cells[key] = with_points(row.cells[key], orders[key] or in_file)
+
+
 def _rewrite_numbers(rows: Sequence[Row], columns: Sequence[Column]) -> None:
     cells = {column: [row.cells[column.key] for row in rows if column.key in row.cells] for column in columns}
     marks_in_file = proven_marks(cell for column in columns for cell in cells[column])
     for column in columns:
-        mark = settle_mark(cells[column], whole=column.content is not Content.NUMBER, marks_in_file=marks_in_file)
+        mark = settle_mark(cells[column], whole=column.content in _WHOLE, marks_in_file=marks_in_file)
         for row in rows:
             if column.key in row.cells:
                 try:

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
 
+from django.utils.translation import gettext as _
+
 from portal.core.tables.limits import MAX_FILE_BYTES, MEGABYTE
 from portal.core.tables.problems import TableError
 
@@ -27,13 +29,15 @@ def open_source(source: Source) -> BinaryIO:
 def load(source: Source) -> bytes:
     try:
         if isinstance(source, Path) and source.is_dir():
-            raise TableError(f"{source} is a directory, not a file.")
+            raise TableError(_("%(source)s is a directory, not a file.") % {"source": source})
         with open_source(source) as file:
             data = file.read(MAX_FILE_BYTES + 1)
     except FileNotFoundError:
-        raise TableError(f"The file {source} does not exist.") from None
+        raise TableError(_("The file %(source)s does not exist.") % {"source": source}) from None
     except OSError as error:
-        raise TableError(f"The file {source} cannot be read: {error.strerror}.") from None
+        raise TableError(
+            _("The file %(source)s cannot be read: %(cause)s.") % {"source": source, "cause": error.strerror}
+        ) from None
     if len(data) > MAX_FILE_BYTES:
-        raise TableError(f"The file is larger than {MAX_FILE_BYTES // MEGABYTE} MB. Split it.")
+        raise TableError(_("The file is larger than %(most)s MB. Split it.") % {"most": MAX_FILE_BYTES // MEGABYTE})
     return data

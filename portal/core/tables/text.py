@@ -6,6 +6,8 @@ import io
 import re
 from collections.abc import Iterator
 
+from django.utils.translation import gettext as _
+
 from portal.core.tables.limits import MAX_COLUMNS, MAX_ROWS
 from portal.core.tables.problems import TableError
 from portal.core.tables.sheet import Record, Sheet
@@ -33,9 +35,9 @@ def text_sheets(data: bytes) -> Iterator[Sheet]:
     """The text split at each separator it may have; the header decides among them."""
     text = decode(data).replace("\ufeff", "").rstrip("\x1a")
     if not text.strip():
-        raise TableError("The file is empty.")
+        raise TableError(_("The file is empty."))
     if max(text.count("\n"), text.count("\r")) > MAX_ROWS:
-        raise TableError(f"The file has more than {MAX_ROWS:,} rows. Split it.")
+        raise TableError(_("The file has more than %(most)s rows. Split it.") % {"most": f"{MAX_ROWS:,}"})
     declared = _SEPARATOR_LINE.match(text)
     for separator in (declared[1],) if declared else SEPARATORS:
         yield _records(text, separator)
@@ -74,7 +76,10 @@ def _marked_encoding(data: bytes) -> str | None:
 
 def _undecodable(data: bytes, position: int, expected: str) -> TableError:
     line = data.count(b"\n", 0, position) + 1
-    return TableError(f"Line {line} is not {expected} text. Save the whole file as UTF-8.")
+    return TableError(
+        _("Line %(line)s is not %(expected)s text. Save the whole file as UTF-8.")
+        % {"line": line, "expected": expected}
+    )
 
 
 def _records(text: str, separator: str) -> Sheet:
@@ -93,13 +98,17 @@ def _records(text: str, separator: str) -> Sheet:
         for cells in reader:
             # The reader asks for a line beyond the last only while it is inside quotation marks.
             if exhausted:
-                raise TableError(f"A quotation mark in line {number} is never closed.")
+                raise TableError(_("A quotation mark in line %(number)s is never closed.") % {"number": number})
             if any(cells[MAX_COLUMNS:]):
-                raise TableError(f"Line {number} has more than {MAX_COLUMNS} columns.")
+                raise TableError(
+                    _("Line %(number)s has more than %(most)s columns.") % {"number": number, "most": MAX_COLUMNS}
+                )
             yield Record(number, [_unwrap(cell) for cell in cells], open_end and lines.tell() == len(text))
             number = reader.line_num + 1
     except csv.Error:
-        raise TableError(f"Line {number} has an overlong cell, or a quotation mark that is never closed.") from None
+        raise TableError(
+            _("Line %(number)s has an overlong cell, or a quotation mark that is never closed.") % {"number": number}
+        ) from None
 
 
 def _unwrap(cell: str) -> str:

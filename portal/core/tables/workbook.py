@@ -9,6 +9,7 @@ from datetime import date, time, timedelta
 from decimal import Decimal
 from xml.parsers import expat
 
+from django.utils.translation import gettext as _
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from portal.core.tables.limits import MAX_COLUMNS, MAX_ROWS, MAX_SHEET_CELLS, MAX_UNPACKED_BYTES, MEGABYTE
@@ -27,7 +28,7 @@ def is_workbook(data: bytes) -> bool:
 
 def workbook_sheets(data: bytes) -> Iterator[Sheet]:
     if data.startswith(_OFFICE_97):
-        raise TableError("The file is an old .xls workbook or has a password. Save it as xlsx or CSV, without one.")
+        raise TableError(_("The file is an old .xls workbook or has a password. Save it as xlsx or CSV, without one."))
     try:
         workbook = CalamineWorkbook.from_filelike(_unpack(data))
         for sheet in workbook.sheets_metadata:
@@ -44,9 +45,12 @@ def _unpack(data: bytes) -> io.BytesIO:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive, zipfile.ZipFile(unpacked, "w") as copy:
             if "xl/workbook.xml" not in archive.namelist():
-                raise TableError("The file is an archive but not an xlsx workbook. Unpack it, or save it as xlsx.")
+                raise TableError(_("The file is an archive but not an xlsx workbook. Unpack it, or save it as xlsx."))
             if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
-                raise TableError(f"The workbook unpacks to more than {MAX_UNPACKED_BYTES // MEGABYTE} MB. Split it.")
+                raise TableError(
+                    _("The workbook unpacks to more than %(most)s MB. Split it.")
+                    % {"most": MAX_UNPACKED_BYTES // MEGABYTE}
+                )
             # Reading a member to its end also proves that it is no larger than it claims.
             for name in dict.fromkeys(archive.namelist()):
                 content = archive.read(name)
@@ -92,11 +96,11 @@ class _Extent:
     def _fill(self) -> None:
         self.height, self.width = max(self.height, self.row), max(self.width, self.column)
         if self.height > MAX_ROWS:
-            raise TableError(f"A sheet has more than {MAX_ROWS:,} rows. Split it.")
+            raise TableError(_("A sheet has more than %(most)s rows. Split it.") % {"most": f"{MAX_ROWS:,}"})
         if self.width > MAX_COLUMNS:
-            raise TableError(f"A sheet has more than {MAX_COLUMNS} columns.")
+            raise TableError(_("A sheet has more than %(most)s columns.") % {"most": MAX_COLUMNS})
         if self.height * self.width > MAX_SHEET_CELLS:
-            raise TableError(f"A sheet spans more than {MAX_SHEET_CELLS:,} cells. Split it.")
+            raise TableError(_("A sheet spans more than %(most)s cells. Split it.") % {"most": f"{MAX_SHEET_CELLS:,}"})
 
 
 def _text(value: str | float | date | time | timedelta) -> str:
