@@ -6,7 +6,7 @@ from typing import Any
 from a2wsgi import WSGIMiddleware
 from channels.routing import ProtocolTypeRouter, URLRouter
 from django.core.wsgi import get_wsgi_application
-from django.urls import path, re_path
+from django.urls import path
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
 _django: Any = get_wsgi_application()
@@ -16,22 +16,18 @@ from admission.sockets import Identified  # noqa: E402
 from marketdata.streams.consumer import MarketConsumer  # noqa: E402
 from marketdata.streams.reference import ReferenceSocket  # noqa: E402
 from portal.bodies import WholeBody  # noqa: E402
+from portal.entrance import BehindTls, CountedSockets  # noqa: E402
 from trading.sockets.member import MemberSocket  # noqa: E402
 
 HTTP_THREADS = 24
-
-
-async def _refuse(scope: Any, receive: Any, send: Any) -> None:
-    await send({"type": "websocket.close"})
-
 
 _routes: dict[str, Any] = {
     "ws/market/": Identified(MarketConsumer.as_asgi()),
     "ws/member/": MemberSocket.serve,
     "ws/reference/": ReferenceSocket.serve,
 }
-_sockets: list[Any] = [*(path(*route) for route in _routes.items()), re_path("", _refuse)]  # type: ignore[arg-type]
+_sockets = CountedSockets(URLRouter([path(*route) for route in _routes.items()]), [f"/{name}" for name in _routes])
 
 application = ProtocolTypeRouter(
-    {"http": WholeBody(WSGIMiddleware(_django, workers=HTTP_THREADS)), "websocket": URLRouter(_sockets)}
+    {"http": BehindTls(WholeBody(WSGIMiddleware(_django, workers=HTTP_THREADS))), "websocket": _sockets}
 )

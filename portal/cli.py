@@ -18,6 +18,8 @@ Usage: parkett COMMAND [--data-dir DIR] [options]
   import_rates FILE    Load exchange rates from a file of the European Central Bank
   feed FILE            Play recorded depth and trades into a running venue
   verify               Check the journal against the stored orders and trades
+  backup FILE          Write an embedded venue to one file, also while it runs
+  restore FILE         Restore a backup, or move it to PostgreSQL
   reset_two_factor     Remove the second factor of a user who has lost it
 
 `parkett COMMAND --help` describes a command, and `parkett help` lists Django's own commands too.

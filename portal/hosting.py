@@ -2,11 +2,12 @@
 
 import argparse
 import errno
+import gc
 import signal
 import socket
 import threading
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
 from typing import Any
 
 import redis
@@ -14,6 +15,7 @@ import uvicorn
 from django.conf import settings
 from django.core.management import BaseCommand, CommandError, CommandParser
 from django.db import connection
+from django.urls import get_resolver
 from filelock import FileLock, Timeout
 
 from admission.models import Instrument
@@ -66,6 +68,7 @@ class HostCommand(BaseCommand):
                 stack.enter_context(embedded.worker_and_beat(interrupted))
             stack.enter_context(self.alongside(options))
             server = _server()
+            settle_memory()
             listener.listen(server.config.backlog)
             self.stdout.write(
                 "\n".join([f"Parkett is running at {url}", *lines, "", _where_mail_goes(), "Ctrl-C stops it."])
@@ -73,6 +76,14 @@ class HostCommand(BaseCommand):
             if not interrupted.is_set():
                 server.run([listener])
         self.stdout.write(f"Stopped. The venue's files are in {settings.DATA_DIR}.")
+
+
+def settle_memory() -> None:
+    """Spares the collector all that start-up has loaded. Looking through it would stop every thread for 0.1 s."""
+    get_resolver().url_patterns  # noqa: B018
+    gc.collect()
+    gc.freeze()
+    gc.set_threshold(20_000, 20, 20)
 
 
 def open_database() -> None:
@@ -146,13 +157,25 @@ def _address(host: str, port: int) -> str:
     return f"http://{name}:{port}"
 
 
+def _allow_open_files() -> None:
+    """Many systems start a process with room for 1,024, and each socket takes one."""
+    with suppress(ImportError, ValueError, OSError):
+        import resource
+
+        now, most = resource.getrlimit(resource.RLIMIT_NOFILE)
+        wanted = 2 * settings.MAX_SOCKETS + 1024
+        resource.setrlimit(resource.RLIMIT_NOFILE, (max(now, min(wanted, most) if most > 0 else wanted), most))
+
+
 def _server() -> uvicorn.Server:
+    _allow_open_files()
     config = uvicorn.Config(
         "portal.asgi:application",
         lifespan="off",
         log_config=None,
         access_log=False,
         server_header=False,
+        forwarded_allow_ips=settings.TRUSTED_PROXIES,
         ws_max_size=settings.MAX_BODY_BYTES,
         # A peer that has vanished is found within 25 seconds, which cancel-on-disconnect relies on.
         ws_ping_interval=5,

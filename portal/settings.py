@@ -33,6 +33,8 @@ PARTITIONS = _whole_number("PARKETT_PARTITIONS", 1, 1, 100)
 REFERENCE_RETENTION_MINUTES = _whole_number("PARKETT_REFERENCE_RETENTION_MINUTES", 60, 0, 10**7)
 PRE_TRADE_DAYS = _whole_number("PARKETT_PRE_TRADE_DAYS", 30, 2, 3660)
 SNAPSHOT_EVERY_COMMANDS = _whole_number("PARKETT_SNAPSHOT_EVERY_COMMANDS", 20_000, 1, 10**9)
+MAX_OPEN_ORDERS = _whole_number("PARKETT_MAX_OPEN_ORDERS", 200_000, 1, 10**9)
+MAX_SOCKETS = _whole_number("PARKETT_MAX_SOCKETS", 10_000, 1, 10**7)
 
 # XXXX is the code of ISO 10383 for no market.
 MIC: str = env.str("PARKETT_MIC", "XXXX")
@@ -47,7 +49,18 @@ PUBLIC_URL = mail_settings.public_url(env.str("PARKETT_PUBLIC_URL", ""))
 if PUBLIC_URL:
     ALLOWED_HOSTS.append(urlsplit(PUBLIC_URL).netloc.removesuffix(f":{urlsplit(PUBLIC_URL).port}"))
     CSRF_TRUSTED_ORIGINS = [PUBLIC_URL]
-SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = PUBLIC_URL.startswith("https:")
+SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = PUBLIC_URL.startswith("https:")
+if SECURE_SSL_REDIRECT:
+    SECURE_SSL_HOST = urlsplit(PUBLIC_URL).netloc
+    # Probes and programs on the venue's own network. A redirect would also turn an order's POST into a GET.
+    SECURE_REDIRECT_EXEMPT = ["^api/", "^(healthz|readyz|livez|metrics)$"]
+    SECURE_HSTS_SECONDS = _whole_number("PARKETT_HSTS_SECONDS", 31_536_000, 0, 10**9)
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+# Whose X-Forwarded-For and X-Forwarded-Proto are believed.
+TRUSTED_PROXIES: str = env.str("PARKETT_TRUSTED_PROXIES", env.str("FORWARDED_ALLOW_IPS", "127.0.0.1,::1"))
+METRICS_TOKEN: str = env.str("PARKETT_METRICS_TOKEN", "")
+if 0 < len(METRICS_TOKEN) < 16:
+    raise ImproperlyConfigured("PARKETT_METRICS_TOKEN must have at least 16 characters.")
 
 DEFAULT_FROM_EMAIL = mail_settings.sender(env.str("PARKETT_MAIL_FROM", ""), PUBLIC_URL)
 MAIL_DIR = DATA_DIR / "mail"
@@ -109,6 +122,7 @@ INSTALLED_APPS = [
     "rest_framework",
 ]
 MIDDLEWARE = [
+    "portal.operating.metrics.middleware",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "csp.middleware.CSPMiddleware",
@@ -254,7 +268,7 @@ CELERY_WORKER_POOL = "threads"
 CELERY_WORKER_CONCURRENCY = 2
 CELERY_WORKER_REDIRECT_STDOUTS = False
 # Every task works out from the database what is due, so beat needs no file of its own.
-CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"
+CELERY_BEAT_SCHEDULER = "portal.operating.scheduler:Scheduler"
 CELERY_BEAT_SCHEDULE = {
     "end-the-day": {"task": "trading.tasks.end_the_day", "schedule": 5, "options": {"expires": 60}},
     "run-the-schedule": {"task": "trading.tasks.run_the_schedule", "schedule": 5, "options": {"expires": 60}},
@@ -292,11 +306,14 @@ CELERY_BEAT_SCHEDULE = {
     "prune-reference-data": {"task": "trading.tasks.prune_reference_data", "schedule": 60, "options": {"expires": 60}},
 }
 
+_LOG_FORMAT: str = env.str("PARKETT_LOG_FORMAT", "plain").lower()
+if _LOG_FORMAT not in ("plain", "json"):
+    raise ImproperlyConfigured(f"PARKETT_LOG_FORMAT must be plain or json, not {_LOG_FORMAT!r}.")
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "formatters": {"plain": {"()": "portal.operating.logs.Plain"}, "json": {"()": "portal.operating.logs.Json"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": _LOG_FORMAT}},
     "root": {"handlers": ["stderr"], "level": env.str("PARKETT_LOG_LEVEL", "WARNING").upper()},
     # A refused order is no cause for a warning.
     "loggers": {"django": {"handlers": []}, "django.request": {"level": "ERROR"}},

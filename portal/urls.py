@@ -11,6 +11,7 @@ from portal import navigation, views
 from portal.core.accounts.views import admin_sign_in
 from portal.core.api import keys, messages
 from portal.core.uploads import urls as uploads
+from portal.operating import metrics, probes
 from trading.posttrade import urls as posttrade
 from trading.settlement import urls as settlement
 from trading.shortcodes import urls as shortcodes
@@ -46,7 +47,10 @@ urlpatterns = [
     path("", include(people.urlpatterns)),
     path("", include(admission.urlpatterns)),
     path("home/", navigation.home, name="home"),
-    path("healthz", views.health),
+    path("healthz", probes.health),
+    path("readyz", probes.ready),
+    path("livez", probes.alive),
+    path("metrics", metrics.page),
     path("admin/login/", admin_sign_in),
     path("admin/password_change/", RedirectView.as_view(pattern_name="account_change_password")),
     path("admin/", admin.site.urls),

@@ -1,30 +1,19 @@
-"""Health, API documentation, and errors outside any app."""
+"""API documentation, and errors outside any app."""
 
 from typing import Any
 
 from csp.constants import UNSAFE_INLINE
 from csp.decorators import csp_update
-from django.contrib.auth.decorators import login_not_required
-from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.http import HttpRequest, HttpResponse
 from django.views import defaults
-from django.views.decorators.cache import never_cache
 from drf_spectacular.views import SpectacularSwaggerSplitView
 
 from portal.core.api.problems import Problem
-from trading.runtime import gateway
 
 # Swagger UI sets styles inline. Its script comes from a request of its own.
 api_docs = csp_update({"style-src": ["'self'", UNSAFE_INLINE]})(
     SpectacularSwaggerSplitView.as_view(url_name="api-schema")
 )
-
-
-@login_not_required
-@never_cache
-def health(request: HttpRequest) -> HttpResponse:
-    if gateway.takes_orders():
-        return JsonResponse({"status": "ok"})
-    return Problem(503, "engine_unreachable", "The venue does not take orders just now.").response()
 
 
 def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:

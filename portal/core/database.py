@@ -99,6 +99,13 @@ def update(model: type[models.Model], rows: Iterable[tuple[int, dict[str, Any]]]
             cursor.executemany(f"UPDATE {model._meta.db_table} SET {columns} WHERE id = %s", parameters)
 
 
+def end_stalled_transactions(seconds: int) -> None:
+    """Has PostgreSQL close this connection if it falls silent for that long within a transaction, and free its locks."""
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT set_config('idle_in_transaction_session_timeout', %s, false)", [f"{seconds}s"])
+
+
 def _connect() -> None:
     try:
         connection.ensure_connection()

@@ -16,10 +16,10 @@ NOBODY = set()
 
 # The pattern, without "api/v1/" unless it says "api:"; who may read; and who may write, if that differs.
 ACCESS = [
-    (r"|instruments/.*|notices/.*|hours/|market/leaders/|files/.*|healthz|schema/|docs/", ANYONE),
+    (r"|instruments/.*|notices/.*|hours/|market/leaders/|files/.*|(health|ready|live)z|schema/|docs/", ANYONE),
     (r"data/|members/.*|quality/.*", ANYONE),
     (r"sign-(in|out|up)/.*|.?password-reset/.*|admin/log(in|out)/", ANYONE),
-    (r"setup/.*|\^api/", NOBODY),
+    (r"setup/.*|metrics|\^api/", NOBODY),
     (r"reference/(books|trades)/", {FEED}),
     (r"home/|my-account/.*|admin/password_change/|(account/)?keys/|messages/(read/)?|invitations/", PEOPLE),
     # The walk names a key, a message and an invitation that belong to these users.

@@ -25,7 +25,9 @@ class EngineStep(bootsteps.StartStopStep):
 
         # Without Redis, the venue is one process, which holds the lock on its data folder.
         at_once = not settings.REDIS_URL
-        self.writers = [Writer(partition, at_once=at_once) for partition in range(settings.PARTITIONS)]
+        partitions = parent.app.conf.get("engine_partitions") or range(settings.PARTITIONS)
+        standby = bool(parent.app.conf.get("engine_standby"))
+        self.writers = [Writer(partition, at_once=at_once, standby=standby) for partition in partitions]
         for writer in self.writers:
             writer.start()
 

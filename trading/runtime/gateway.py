@@ -15,12 +15,10 @@ from trading.engine.views import Preview, VbboQuote
 from trading.runtime import senders, throttle
 from trading.runtime.health import Health
 from trading.runtime.inbox import inbox_of
-from trading.runtime.messages import Failure, HealthQuestion, PreviewQuestion, Reply, Request
+from trading.runtime.messages import MAX_WAIT_SECONDS, Failure, HealthQuestion, PreviewQuestion, Reply, Request
 from trading.runtime.sources import SourcesAnswer, SourcesQuestion
 from trading.surveillance.records import turned_away
 
-# A command that has waited longer than this is refused, and not traded late.
-MAX_WAIT_SECONDS = 5
 _COMMIT_SECONDS = 3
 
 # A command's events, or why there are none.

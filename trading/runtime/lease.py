@@ -13,6 +13,8 @@ from trading.models import Partition
 
 DURATION = timedelta(seconds=5)
 _RENEW_AFTER_SECONDS = 1.5
+# One that reaches too far ahead was granted before the clock was set back.
+_FREE = Q(lease_until=None) | Q(lease_until__lt=Now()) | Q(lease_until__gt=Now() + 2 * DURATION)
 
 
 class Deposed(Exception):
@@ -32,8 +34,7 @@ class Lease:
             with transaction.atomic():
                 if Partition.objects.get_or_create(id=partition)[1] and partition:
                     outbox.publish_entitlements(partition)
-        free = Q(lease_until=None) | Q(lease_until__lt=Now()) | Q(epoch=held.epoch if held else -1)
-        takeable = row if at_once else row.filter(free)
+        takeable = row if at_once else row.filter(_FREE | Q(epoch=held.epoch if held else -1))
         # Looking first keeps a standby from taking SQLite's write lock.
         if not takeable.exists():
             return None
@@ -41,6 +42,10 @@ class Lease:
             if not takeable.update(epoch=F("epoch") + 1, lease_until=Now() + DURATION):
                 return None
             return cls(partition, row.get().epoch)
+
+    @staticmethod
+    def is_free(partition: int) -> bool:
+        return not Partition.objects.filter(id=partition).exclude(_FREE).exists()
 
     def fence(self, **head: Any) -> None:
         """Renews the lease and moves the head. In a transaction, no writer can take over until that ends."""

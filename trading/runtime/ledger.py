@@ -76,7 +76,7 @@ class Ledger:
         if now >= self._next_step or any(decision.kind in _UNSETTLING for decision in decided):
             self._follow_calendar(decided, now)
             decided = []
-        timely = [request for request in requests if request.deadline >= arrival]
+        timely = [request for request in requests if request.is_timely(arrival)]
         asked = {request.id: [_Step(command, []) for command in request.commands] for request in timely}
         ordered = _conflate([step for steps in asked.values() for step in steps])
         due = self._due(decided, now)

@@ -6,10 +6,16 @@ from msgspec import Struct
 
 from trading.engine.commands import Command
 from trading.engine.events import Event
+from trading.engine.prices import SECOND
 from trading.engine.views import Preview, VbboQuote
 from trading.engine.vocabulary import Side
 from trading.runtime.health import Health
 from trading.runtime.sources import SourcesAnswer, SourcesQuestion
+
+# A command that has waited longer than this is refused, and not traded late.
+MAX_WAIT_SECONDS = 5
+# How far a web process's clock may be ahead of a writer's.
+_SKEW_SECONDS = 5
 
 
 class PreviewQuestion(Struct, array_like=True):
@@ -37,6 +43,10 @@ class Request(Struct, array_like=True):
     preview: PreviewQuestion | None = None
     health: HealthQuestion | None = None
     sources: SourcesQuestion | None = None
+
+    def is_timely(self, now: int) -> bool:
+        """Of one from the future, sent before the clock was set back, nobody can say how long it has waited."""
+        return now <= self.deadline <= now + (MAX_WAIT_SECONDS + _SKEW_SECONDS) * SECOND
 
 
 class Failure(StrEnum):

@@ -7,6 +7,7 @@ from contextlib import suppress
 from django.db import DatabaseError, InterfaceError, connection
 from redis import RedisError
 
+from portal.core import database
 from trading.runtime.inbox import inbox_of
 from trading.runtime.journal import Damaged
 from trading.runtime.lease import Deposed, Lease
@@ -18,17 +19,20 @@ log = logging.getLogger(__name__)
 # How long an idle writer goes without looking at admission's outbox.
 _POLL_SECONDS = 0.25
 _RETRY_SECONDS = 0.5
+_STANDBY_SECONDS = 2
+# A writer that is paused within a commit holds its partition's row, which the next writer needs.
+_STALL_SECONDS = 5
 _RETRY_DAMAGED_SECONDS = 30
 
 
 class Writer(threading.Thread):
-    def __init__(self, partition: int, *, at_once: bool) -> None:
+    def __init__(self, partition: int, *, at_once: bool, standby: bool = False) -> None:
         """`at_once` is for a process that knows the last writer to be gone, and so need not wait for its lease."""
         super().__init__(name=f"writer-{partition}", daemon=True)
         self.partition = partition
         # Why the journal cannot be opened, if it cannot.
         self.damage: str | None = None
-        self._at_once = at_once
+        self._at_once, self._standby = at_once, standby
         self._inbox = inbox_of(partition)
         self._lease: Lease | None = None
         self._stopping = threading.Event()
@@ -40,6 +44,10 @@ class Writer(threading.Thread):
         while not self._stopping.is_set():
             pause = _RETRY_SECONDS
             try:
+                if self._standby and self._lease is None and not self._stays_free():
+                    self._stopping.wait(pause)
+                    continue
+                database.end_stalled_transactions(_STALL_SECONDS)
                 self._lease = Lease.acquire(self.partition, held=self._lease, at_once=self._at_once)
                 if self._lease is not None:
                     self._at_once = False
@@ -57,6 +65,10 @@ class Writer(threading.Thread):
                 connection.close()
             self._stopping.wait(pause)
         connection.close()
+
+    def _stays_free(self) -> bool:
+        """Gives the worker that the partition is meant for the time to take it."""
+        return Lease.is_free(self.partition) and not self._stopping.wait(_STANDBY_SECONDS)
 
     def _serve(self, ledger: Ledger) -> None:
         self.damage = None

@@ -45,6 +45,17 @@ class Job:
     refusal: Problem | None = None
 
 
+async def refuse(scope: dict[str, Any], send: Any, problem: Problem) -> None:
+    """Answers the handshake with a problem document, where the server can."""
+    if "websocket.http.response" not in scope.get("extensions", {}):
+        await send({"type": "websocket.close"})
+        return
+    headers = [(b"content-type", CONTENT_TYPE.encode())]
+    await send({"type": "websocket.http.response.start", "status": problem.status, "headers": headers})
+    body = msgspec.json.encode(problem.document(), enc_hook=str)
+    await send({"type": "websocket.http.response.body", "body": body})
+
+
 class GuardedSocket(ABC):
     """One connection. A `Problem` from any of its tasks ends it, with a last error and a close code."""
 
@@ -143,7 +154,7 @@ class GuardedSocket(ABC):
             try:
                 await self.open()
             except Problem as problem:
-                await self._refuse(problem)
+                await refuse(self.scope, self._send, problem)
                 return
             await self._send({"type": "websocket.accept"})
             await self.greet()
@@ -166,15 +177,6 @@ class GuardedSocket(ABC):
         elif errors:
             log.error("A socket failed.", exc_info=errors[0])
             await self._close(Problem(500, "server_error", _("The server failed."), outcome="unknown"))
-
-    async def _refuse(self, problem: Problem) -> None:
-        if "websocket.http.response" not in self.scope.get("extensions", {}):
-            await self._send({"type": "websocket.close"})
-            return
-        headers = [(b"content-type", CONTENT_TYPE.encode())]
-        await self._send({"type": "websocket.http.response.start", "status": problem.status, "headers": headers})
-        body = msgspec.json.encode(problem.document(), enc_hook=str)
-        await self._send({"type": "websocket.http.response.body", "body": body})
 
     async def _close(self, problem: Problem) -> None:
         code = {500: 1011, 503: 1013}.get(problem.status, 4000 + problem.status)

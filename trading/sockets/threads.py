@@ -6,9 +6,8 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
 
 from django.db import DatabaseError, InterfaceError, connection
-from django.utils.translation import gettext as _
 
-from portal.core.api.problems import Problem
+from portal.core.api.problems import database_unreachable
 
 T = TypeVar("T")
 
@@ -24,7 +23,6 @@ def run(pool: ThreadPoolExecutor, work: Callable[..., T], *arguments: Any) -> as
             return work(*arguments)
         except (DatabaseError, InterfaceError) as error:
             connection.close()
-            detail = _("The database is not answering. Try again in a moment.")
-            raise Problem(503, "database_unreachable", detail, outcome="unknown") from error
+            raise database_unreachable() from error
 
     return asyncio.get_running_loop().run_in_executor(pool, guarded)

@@ -1,14 +1,19 @@
 """Errors as RFC 9457 problem documents."""
 
+import logging
 from collections.abc import Iterator
 from http import HTTPStatus
 from typing import Any
 
+from django.db import InterfaceError, OperationalError
 from django.http import Http404, JsonResponse
+from django.utils.translation import gettext as _
 from rest_framework import exceptions, serializers, views
 from rest_framework.response import Response
 
 from portal.core.lifecycle import Invalid, NotAllowed
+
+log = logging.getLogger(__name__)
 
 CONTENT_TYPE = "application/problem+json"
 
@@ -62,6 +67,11 @@ def malformed(errors: Any) -> Problem:
     return Problem(400, "malformed", detail, errors=by_field)
 
 
+def database_unreachable() -> Problem:
+    detail = _("The database is not answering. Try again in a moment.")
+    return Problem(503, "database_unreachable", detail, outcome="unknown")
+
+
 def handle_exception(error: Exception, context: dict[str, Any]) -> Response | None:
     headers = {}
     if isinstance(error, Problem):
@@ -73,6 +83,9 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> Response | No
         problem = malformed({name.replace("__all__", "non_field_errors"): list(texts) for name, texts in errors})
     elif isinstance(error, exceptions.ValidationError):
         problem = malformed(error.detail)
+    elif isinstance(error, OperationalError | InterfaceError):
+        log.error("The database is not answering: %s", str(error).strip())
+        problem = database_unreachable()
     elif response := views.exception_handler(error, context):
         detail = response.data["detail"]
         if isinstance(error, Http404):

@@ -1,21 +1,41 @@
+import argparse
 import os
 from typing import Any
 
-from django.core.management import BaseCommand
+from django.conf import settings
+from django.core.management import BaseCommand, CommandParser
 from django.db import connection
 
 from portal import hosting
 from portal.celery import app
 
 
+def _partitions(text: str) -> list[int]:
+    known = {str(number): number for number in range(settings.PARTITIONS)}
+    names = {name.strip() for name in text.split(",")}
+    if not names <= known.keys():
+        raise argparse.ArgumentTypeError(f"name numbers from 0 to {settings.PARTITIONS - 1}, with commas between")
+    return sorted(known[name] for name in names)
+
+
 class Command(BaseCommand):
     help = "Runs the engine and the scheduled tasks in a Celery worker. A further worker is a standby."
     requires_system_checks = []
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument(
+            "--partitions", type=_partitions, metavar="0,1", help="Write only to these. Default: any that is free."
+        )
+        parser.add_argument(
+            "--standby", action="store_true", help="Leave a free partition to other workers for two seconds."
+        )
 
     def handle(self, *args: Any, **options: Any) -> None:
         hosting.require_redis("`parkett worker`")
         hosting.open_database()
         connection.close()
+        hosting.settle_memory()
+        app.conf.update(engine_partitions=options["partitions"], engine_standby=options["standby"])
         self.stdout.write("The worker is running. Ctrl-C stops it.")
         alone = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
         app.start(["--quiet", "worker", f"--hostname=parkett-{os.getpid()}@%h", *alone])
