@@ -71,7 +71,7 @@ def read_rates(source: Source, max_rows: int = MAX_ROWS, track: Callable[[Rows],
 
 
 def _text(data: bytes) -> str:
-    """In the encoding that an XML file declares. An editor that saves it anew often leaves that declaration as it was."""
+    """In the encoding that an XML file declares, unless an editor has saved it anew and left the declaration."""
     if declared := _DECLARED.match(data):
         with suppress(LookupError, ValueError):
             if (text := data.decode(declared[1].decode())).startswith("<?xml"):

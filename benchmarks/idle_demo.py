@@ -1,7 +1,6 @@
 """What the demo costs while nobody uses it: its share of one core, and how fast its data folder grows. Linux only."""
 
 import argparse
-import os
 import signal
 import sqlite3
 import subprocess
@@ -11,12 +10,9 @@ import time
 from contextlib import closing
 from pathlib import Path
 
+from benchmarks.measuring import cpu_seconds
+
 WARM_UP_SECONDS = 30
-
-
-def cpu_seconds(pid: int) -> float:
-    user, system = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[11:13]
-    return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK")
 
 
 def database_bytes(folder: Path) -> int:
@@ -32,16 +28,7 @@ def main() -> None:
     parser.add_argument("--seconds", type=int, default=300)
     seconds = parser.parse_args().seconds
     with tempfile.TemporaryDirectory() as name:
-        command = [
-            sys.executable,
-            "-c",
-            "from portal.cli import main; main()",
-            "demo",
-            "--port",
-            "0",
-            "--data-dir",
-            name,
-        ]
+        command = [sys.executable, "-m", "portal", "demo", "--port", "0", "--data-dir", name]
         with subprocess.Popen(command, stdout=subprocess.DEVNULL) as demo:
             try:
                 time.sleep(WARM_UP_SECONDS)

@@ -20,10 +20,8 @@ def locate(command: str = "") -> Path:
     """
     if chosen := os.environ.get(VARIABLE):
         return Path(chosen).expanduser().resolve()
-    only_demo = Path(DEMO_DEFAULT).is_dir() and not Path(VENUE_DEFAULT).is_dir()
-    return Path(
-        DEMO_DEFAULT if command == "demo" or (only_demo and command not in ("serve", "restore")) else VENUE_DEFAULT
-    ).resolve()
+    only_demo = Path(DEMO_DEFAULT).is_dir() and not Path(VENUE_DEFAULT).is_dir() and command not in ("serve", "restore")
+    return Path(DEMO_DEFAULT if command == "demo" or only_demo else VENUE_DEFAULT).resolve()
 
 
 def prepare(folder: Path) -> None:

@@ -16,7 +16,7 @@ def home_market_slices(priced: Priced) -> list[Slice]:
     """What the order would have taken on the home market alone. Empty if that had nothing to offer."""
     home = next((book for book in priced.books if book.market and book.market == priced.home_market), None)
     levels = () if home is None else home.asks if priced.side is Side.BUY else home.bids
-    return consolidated.take(((price, size, priced.home_market) for price, size in levels), priced.quantity)
+    return consolidated.take([(priced.home_market, iter(levels))], priced.side, priced.quantity)
 
 
 def home_market_price(priced: Priced) -> int | None:

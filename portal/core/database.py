@@ -100,7 +100,7 @@ def update(model: type[models.Model], rows: Iterable[tuple[int, dict[str, Any]]]
 
 
 def end_stalled_transactions(seconds: int) -> None:
-    """Has PostgreSQL close this connection if it falls silent for that long within a transaction, and free its locks."""
+    """Has PostgreSQL close this connection, and free its locks, if a transaction falls silent for that long."""
     if connection.vendor == "postgresql":
         with connection.cursor() as cursor:
             cursor.execute("SELECT set_config('idle_in_transaction_session_timeout', %s, false)", [f"{seconds}s"])

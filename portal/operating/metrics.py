@@ -68,9 +68,7 @@ class _Venue(Collector):
             writers.add_metric([str(head.id)], head.epoch)
         waiting, failed = decisions.waiting(timezone.now()).count(), Decision.objects.filter(failed=True).count()
         yield from (commands, writers)
-        yield GaugeMetricFamily(
-            "parkett_decisions_waiting", "Due decisions that the engine has yet to take up.", waiting
-        )
+        yield GaugeMetricFamily("parkett_decisions_waiting", "Due, and not yet with the engine.", waiting)
         yield GaugeMetricFamily("parkett_decisions_failed", "Decisions that the engine could not take up.", failed)
 
 

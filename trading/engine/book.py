@@ -4,7 +4,6 @@ from bisect import bisect_left, insort
 from collections import OrderedDict
 from collections.abc import Iterator
 from enum import StrEnum
-from itertools import islice
 
 from msgspec import Struct
 
@@ -74,9 +73,8 @@ class Order(Struct, eq=False, omit_defaults=True, gc=False):
 
     def take(self, quantity: int) -> None:
         """Takes quantity off, from one peak after the other."""
-        beyond_peak = quantity - (self.remaining - self.hidden)
         self.remaining -= quantity
-        if self.hidden and beyond_peak >= 0:
+        if self.hidden and (beyond_peak := self.hidden - self.remaining) >= 0:
             peak = self.terms.peak_quantity
             assert peak is not None
             self.hidden = max(0, self.remaining - (peak - beyond_peak % peak))
@@ -111,58 +109,61 @@ class BookSide:
         self._keys: list[int] = []
 
     def add(self, order: Order) -> None:
-        if order.price is None:
-            level = self.unlimited
+        if (price := order.price) is None:
+            level: Level | None = self.unlimited
         else:
-            key = order.price * self.sign
-            if key not in self._levels:
-                self._levels[key] = Level(order.price)
-                insort(self._keys, key)
-            level = self._levels[key]
-        level.orders[order.id] = order
-        if order.firm not in level.by_firm:
-            level.by_firm[order.firm] = OrderedDict()
-        level.by_firm[order.firm][order.id] = order
+            level = self._levels.get(price)
+        if level is None:
+            assert price is not None
+            level = self._levels[price] = Level(price)
+            insort(self._keys, price * self.sign)
+        if (own := level.by_firm.get(order.firm)) is None:
+            own = level.by_firm[order.firm] = OrderedDict()
+        level.orders[order.id] = own[order.id] = order
         level.quantity += order.remaining
-        level.hidden += order.hidden
+        if order.hidden:
+            level.hidden += order.hidden
 
     def remove(self, order: Order) -> None:
-        level = self._level_of(order)
+        level = self.unlimited if (price := order.price) is None else self._levels[price]
         level.quantity -= order.remaining
-        level.hidden -= order.hidden
-        del level.orders[order.id]
+        if order.hidden:
+            level.hidden -= order.hidden
         own = level.by_firm[order.firm]
-        del own[order.id]
+        del level.orders[order.id], own[order.id]
         if not own:
             del level.by_firm[order.firm]
-        if not level.orders and order.price is not None:
-            key = order.price * self.sign
-            del self._levels[key]
-            del self._keys[bisect_left(self._keys, key)]
+            if not level.orders and price is not None:
+                del self._levels[price], self._keys[bisect_left(self._keys, price * self.sign)]
 
     def reduce(self, order: Order, quantity: int) -> None:
         """Takes quantity off a resting order, which keeps its place."""
-        level, hidden = self._level_of(order), order.hidden
+        level, hidden = self.unlimited if order.price is None else self._levels[order.price], order.hidden
         order.take(quantity)
         level.quantity -= quantity
         level.hidden -= hidden - order.hidden
 
     def best(self) -> Level | None:
-        return self._levels[self._keys[-1]] if self._keys else None
+        return self._levels[self._keys[-1] * self.sign] if self._keys else None
 
     def best_price(self) -> int | None:
         return self._keys[-1] * self.sign if self._keys else None
 
+    def meets(self, limit: int) -> bool:
+        """Whether an opposite order with this limit finds an order here that it reaches."""
+        keys = self._keys
+        return bool((keys and keys[-1] >= limit * self.sign) or self.unlimited.orders)
+
     def levels(self) -> Iterator[tuple[int, Level]]:
         """The limit prices with their queues, best first."""
-        return ((key * self.sign, self._levels[key]) for key in reversed(self._keys))
+        return ((price := key * self.sign, self._levels[price]) for key in reversed(self._keys))
 
     def queues(self) -> Iterator[Level]:
         """All queues that have an order, that of the market orders first."""
         if self.unlimited.orders:
             yield self.unlimited
         for key in reversed(self._keys):
-            yield self._levels[key]
+            yield self._levels[key * self.sign]
 
     def orders(self) -> Iterator[Order]:
         """All orders in price-time order, market orders first."""
@@ -175,8 +176,5 @@ class BookSide:
 
     def depth(self) -> list[tuple[int, int, int]]:
         """The published levels as (price, quantity, orders)."""
-        best = islice(self.levels(), PUBLISHED_LEVELS)
-        return [(price, level.quantity - level.hidden, len(level.orders)) for price, level in best]
-
-    def _level_of(self, order: Order) -> Level:
-        return self.unlimited if order.price is None else self._levels[order.price * self.sign]
+        prices = [key * self.sign for key in self._keys[: -PUBLISHED_LEVELS - 1 : -1]]
+        return [(p, (level := self._levels[p]).quantity - level.hidden, len(level.orders)) for p in prices]

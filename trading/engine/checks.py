@@ -28,6 +28,14 @@ def check_order(market: Market, firm: str, terms: Terms, amended: Order | None =
     )
 
 
+def check_room(market: Market, firm: str, terms: Terms) -> Refusal | None:
+    """An order that cannot rest always has room."""
+    most = market.context.max_open_orders
+    if most is None or market.open_orders[firm] < most or terms.is_immediate:
+        return None
+    return market.refuse(Code.TOO_MANY_ORDERS, f"{firm} has {most} open orders, which is as many as it may.")
+
+
 def check_price(market: Market, price: int | None) -> Refusal | None:
     ladder = market.listing.ladder
     if price is None or ladder.allows(price):

@@ -40,6 +40,7 @@ class Context(Struct):
     unavailable_providers: list[str] = []
     # Counts the surpluses of market orders, which go to the providers in turn across instruments (Equiduct § 19(3)).
     surplus_count: int = 0
+    max_open_orders: int | None = None
 
     def next_order_id(self) -> int:
         self.order_count += 1

@@ -1,5 +1,6 @@
 """One partition's instruments, and the one door through which they change."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 from datetime import date
 from heapq import heappop
@@ -13,6 +14,7 @@ from trading.engine import (
     operations,
     orders,
     phases,
+    plain,
     prints,
     quotes,
     restrictions,
@@ -21,6 +23,7 @@ from trading.engine import (
 from trading.engine import commands as c
 from trading.engine.context import Context, Timer
 from trading.engine.events import Event, LastPriceSet, Rejected
+from trading.engine.listing import Listing
 from trading.engine.market import Market
 from trading.engine.models import MODELS
 from trading.engine.refusals import unknown_instrument
@@ -34,6 +37,11 @@ class Engine:
     def __init__(self, context: Context | None = None) -> None:
         self.context = context or Context()
         self.markets: dict[str, Market] = {}
+        self._open_orders: defaultdict[str, int] = defaultdict(int)
+
+    def add_market(self, listing: Listing) -> Market:
+        market = self.markets[listing.symbol] = Market(self.context, listing, MODELS[listing.model], self._open_orders)
+        return market
 
     def apply(self, command: c.Command, now: int) -> list[Event]:
         """Applies one command at a time that never runs backwards, and returns what happened.
@@ -43,7 +51,12 @@ class Engine:
         If this raises, the state is not to be used again.
         """
         context = self.context
-        context.now = max(context.now, now)
+        if now > context.now:
+            context.now = now
+        if short_way := SHORT_WAYS.get(type(command)):
+            market = self.markets.get(command.instrument)  # type: ignore[union-attr,arg-type]
+            if market is not None and (events := short_way(market, command)):
+                return events
         handle = _IN_A_MARKET.get(type(command))
         if handle is None:
             self._apply_to_venue(command)
@@ -102,6 +115,8 @@ class Engine:
                     if market.listing.reference_currencies:
                         feed.reconfigure(market)
                         working.settle(market)
+            case c.SetLimits(max_open_orders):
+                context.max_open_orders = max_open_orders
             case c.SetSeed(seed):
                 context.seed = seed
             case c.StartDay(day):
@@ -129,7 +144,7 @@ class Engine:
         market = self.markets.get(listing.symbol)
         was_tradable = None if market is None else market.listing.tradable
         if market is None:
-            market = self.markets[listing.symbol] = Market(self.context, listing, MODELS[listing.model])
+            market = self.add_market(listing)
         last_price, was_test = market.last_price, market.listing.test
         joins = listing.tradable and (not was_tradable or listing.segment != market.listing.segment)
         market.listing, market.model = listing, MODELS[listing.model]
@@ -182,6 +197,10 @@ def _report_offsets(market: Market, command: c.ReportOffsets) -> None:
         market.emit(Rejected(market.symbol, refusal, command.firm))
 
 
+SHORT_WAYS: dict[type, Callable[[Market, Any], list[Event] | None]] = {
+    c.EnterOrder: plain.enter,
+    c.CancelOrder: plain.cancel,
+}
 _IN_A_MARKET: dict[type, Callable[[Market, Any], None]] = {
     c.EnterOrder: orders.enter,
     c.AmendOrder: amendments.amend,

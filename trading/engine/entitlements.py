@@ -76,10 +76,10 @@ class Member(Struct, frozen=True, omit_defaults=True):
         return None
 
     def excluded_as_firm(self, listing: Listing) -> bool:
-        return any(exclusion.as_firm and exclusion.covers(listing) for exclusion in self.exclusions)
+        return bool(self.exclusions) and any(each.as_firm and each.covers(listing) for each in self.exclusions)
 
     def excluded_as_provider(self, listing: Listing) -> bool:
-        return any(exclusion.as_provider and exclusion.covers(listing) for exclusion in self.exclusions)
+        return bool(self.exclusions) and any(each.as_provider and each.covers(listing) for each in self.exclusions)
 
 
 class Grant(Struct, frozen=True, omit_defaults=True, kw_only=True):
@@ -131,6 +131,8 @@ G = TypeVar("G", bound=Grant)
 def _in_force(grants: Iterable[G], listing: Listing) -> list[G]:
     """The grants that cover a listing, the one that prevails last: by name before by segment, then the latest."""
     covering = [g for g in grants if g.covers(listing)]
+    if len(covering) < 2:
+        return covering
     # The id settles a tie, so that nothing depends on the order in which a snapshot lists the grants.
     return sorted(covering, key=lambda g: (listing.symbol in g.instruments, g.changed, g.id))
 

@@ -1,6 +1,6 @@
 """The state of one instrument, and the few operations through which it changes."""
 
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Callable
 from dataclasses import dataclass
 from heapq import heappush
@@ -15,10 +15,13 @@ from trading.engine.model import MarketModel
 from trading.engine.reference import References
 from trading.engine.refusals import Code, Refusal
 from trading.engine.status import Status
-from trading.engine.vocabulary import CancelReason, OrderType, Phase, Side, StopTrigger, TradeKind
+from trading.engine.vocabulary import PEGS, CancelReason, OrderType, Phase, Side, StopTrigger, TradeKind
 
 # In these trades neither side is the incoming one.
 CALL_TRADES = (TradeKind.AUCTION, TradeKind.OPENING, TradeKind.CLOSING)
+
+# Reading a member from an enum's class costs several times as much as reading a global.
+_IN_BOOK, _BUY, _CLOSING = Place.BOOK, Side.BUY, TradeKind.CLOSING
 
 
 @dataclass(slots=True)
@@ -28,7 +31,9 @@ class Quote:
 
 
 class Market:
-    def __init__(self, context: Context, listing: Listing, model: MarketModel) -> None:
+    def __init__(
+        self, context: Context, listing: Listing, model: MarketModel, open_orders: defaultdict[str, int]
+    ) -> None:
         self.context = context
         self.symbol = listing.symbol
         self.listing = listing
@@ -37,6 +42,8 @@ class Market:
         self.sides = {side: BookSide(side) for side in Side}
         # Resting orders in any place, without the sides of quotes.
         self.orders: dict[int, Order] = {}
+        # How many of those each firm has, in all markets of the partition.
+        self.open_orders = open_orders
         self.quotes: dict[str, Quote] = {}
         # (order id, checksum of the terms it was sent with, DEA client), by firm and client order id.
         self.client_order_ids: dict[str, dict[str, tuple[int, int, str]]] = {}
@@ -44,6 +51,7 @@ class Market:
 
         # `rest` and `remove` keep these indexes.
         self.stops = {trigger: {side: PriceIndex(side) for side in Side} for trigger in StopTrigger}
+        self._stops_on_trades = tuple(self.stops[StopTrigger.TRADE].values())
         self.pegs: dict[PegSource, dict[int, Order]] = {}
         self.awaiting_reference = {side: PriceIndex(side) for side in Side}
         self.market_making: dict[str, dict[int, Order]] = {}
@@ -90,8 +98,10 @@ class Market:
 
     def find(self, firm: str, key: int | str) -> Order | None:
         """The firm's resting order with this id or client order id."""
-        order_id = key if isinstance(key, int) else self.client_order_ids.get(firm, {}).get(key, (0,))[0]
-        order = self.orders.get(order_id)
+        if isinstance(key, str):
+            names = self.client_order_ids.get(firm)
+            key = known[0] if names and (known := names.get(key)) else 0
+        order = self.orders.get(key)
         return order if order is not None and order.firm == firm else None
 
     def select(self, wanted: Callable[[Order], bool]) -> list[Order]:
@@ -110,10 +120,11 @@ class Market:
             self.quotes[order.firm].sides[order.side] = order
         else:
             self.orders[order.id] = order
+            self.open_orders[order.firm] += 1
         terms = order.terms
-        if order.place is Place.BOOK:
+        if order.place is _IN_BOOK:
             self.sides[order.side].add(order)
-            if order.is_peg:
+            if order.type in PEGS:
                 self.pegs.setdefault(peg_source(order), {})[order.id] = order
             if order.awaits_reference and order.price is not None:
                 self.awaiting_reference[order.side].add(order.price, order)
@@ -127,10 +138,11 @@ class Market:
     def remove(self, order: Order) -> None:
         if order.client_order_id is not None:
             del self.orders[order.id]
+            self.open_orders[order.firm] -= 1
         terms = order.terms
-        if order.place is Place.BOOK:
+        if order.place is _IN_BOOK:
             self.sides[order.side].remove(order)
-            if order.is_peg:
+            if order.type in PEGS:
                 del self.pegs[peg_source(order)][order.id]
             if order.awaits_reference and order.price is not None:
                 self.awaiting_reference[order.side].remove(order.price, order)
@@ -188,19 +200,20 @@ class Market:
         status.traded_price = price
         status.trade_count += 1
         status.prints_since_trade = 0
-        buyer, seller = (party, other) if side is Side.BUY else (other, party)
+        buyer, seller = (party, other) if side is _BUY else (other, party)
         aggressor: Side | None = side
         if kind in CALL_TRADES:
             status.static_price, aggressor = price, None
         trade_id, number = self.context.next_trade_id(), status.trade_count
-        self.emit(Traded(self.symbol, trade_id, number, kind, price, quantity, buyer, seller, aggressor, pricing_id))
+        trade = Traded(self.symbol, trade_id, number, kind, price, quantity, buyer, seller, aggressor, pricing_id)
+        self.context.events.append(trade)
         # The closing price sets stops off only if post-trading follows (Equiduct § 36a(1)).
-        if kind is not TradeKind.CLOSING:
+        if kind is not _CLOSING:
             self.fire_stops(price)
 
     def fire_stops(self, price: int) -> None:
         """Sets off the stops that a trade at this price reaches (Equiduct § 5)."""
-        for index in self.stops[StopTrigger.TRADE].values():
+        for index in self._stops_on_trades:
             if index.entries:
                 self.fire(index, price)
 

@@ -5,6 +5,7 @@ from trading.engine.book import BookSide, Level, Order
 from trading.engine.market import Market
 from trading.engine.vocabulary import OPPOSITE, AuctionReason, CancelReason, Capacity, Phase, TradeKind
 
+_BOOK = TradeKind.BOOK
 _KINDS = {Phase.CONTINUOUS: TradeKind.BOOK, Phase.POST_TRADING: TradeKind.POST_TRADING}
 
 
@@ -23,16 +24,19 @@ def match(market: Market, incoming: Order, last_price: int | None) -> None:
         price = _price(market, incoming, opposite, level)
         if price is None:
             return
-        resting = level.first(preferred_firm)
-        if _is_self_match(incoming, resting):
-            market.cancel(resting, CancelReason.SELF_MATCH)
-            continue
-        if not corridors.allow(market, price, last_price) and kind is TradeKind.BOOK:
-            auction.call(market, AuctionReason.VOLATILITY, market.listing.interruption_seconds, last_price)
-            return
-        quantity = min(incoming.remaining, resting.remaining - resting.hidden)
-        taker, maker = market.fill_incoming(incoming, quantity), market.fill_resting(resting, quantity)
-        market.trade(kind, price, quantity, incoming.side, taker, maker)
+        interrupts = kind is _BOOK and not corridors.allow(market, price, last_price)
+        # The price holds for the whole queue. That of market orders too: trading at it does not change it.
+        while incoming.remaining and level.orders:
+            resting = level.first(preferred_firm)
+            if resting.firm == incoming.firm and _is_self_match(incoming, resting):
+                market.cancel(resting, CancelReason.SELF_MATCH)
+                continue
+            if interrupts:
+                auction.call(market, AuctionReason.VOLATILITY, market.listing.interruption_seconds, last_price)
+                return
+            quantity = min(incoming.remaining, resting.remaining - resting.hidden)
+            taker, maker = market.fill_incoming(incoming, quantity), market.fill_resting(resting, quantity)
+            market.trade(kind, price, quantity, incoming.side, taker, maker)
 
 
 def can_trade(market: Market, incoming: Order, quantity: int) -> bool:

@@ -1,9 +1,5 @@
 """Entering and cancelling orders (Equiduct §§ 4, 6, 11, 12(1))."""
 
-from zlib import crc32
-
-from msgspec import msgpack
-
 from trading.engine import checks, matching, pegs, restrictions, working
 from trading.engine.book import Order, Place
 from trading.engine.commands import AmendOrder, CancelAll, CancelOrder, EnterOrder, sender_of
@@ -11,6 +7,7 @@ from trading.engine.events import Accepted, Rejected, Resent
 from trading.engine.market import Market
 from trading.engine.model import Execution
 from trading.engine.refusals import Code, Refusal
+from trading.engine.terms import checksum
 from trading.engine.vocabulary import OVERNIGHT, CancelReason, OrderType, Phase
 
 
@@ -18,11 +15,10 @@ def enter(market: Market, command: EnterOrder) -> None:
     firm, client_order_id, sender = command.firm, command.client_order_id, sender_of(command)
     who = (command.trader, command.dea_client, command.algorithm)
     terms = command.terms.completed()
-    # Compared only with the terms sent under the same client order id, so 32 bits are plenty.
-    checksum = crc32(msgpack.encode(terms))
+    digest = checksum(terms)
     known = market.client_order_ids.get(firm, {}).get(client_order_id)
     if known is not None:
-        if known[1:] == (checksum, sender.dea_client):
+        if known[1:] == (digest, sender.dea_client):
             market.emit(Resent(market.symbol, firm, known[0], client_order_id))
         else:
             detail = f"The client order id {client_order_id} is taken by an order with other terms or another sender."
@@ -42,12 +38,13 @@ def enter(market: Market, command: EnterOrder) -> None:
         or restrictions.check_terms(market, firm, sender, terms)
         or market.model.check_open(market, terms)
         or checks.check_order(market, firm, terms)
+        or checks.check_room(market, firm, terms)
         or _plan(market, order)
     )
     if isinstance(plan, Refusal):
         market.emit(Rejected(market.symbol, plan, firm, client_order_id, order_id, terms, *who))
         return
-    market.client_order_ids.setdefault(firm, {})[client_order_id] = (order_id, checksum, sender.dea_client)
+    market.client_order_ids.setdefault(firm, {})[client_order_id] = (order_id, digest, sender.dea_client)
     market.emit(Accepted(market.symbol, firm, order_id, client_order_id, terms, *who))
     working.start(market, order, plan)
 

@@ -74,7 +74,7 @@ class TickLadder(Struct, frozen=True):
         return self.ticks[bisect_right(self.starts, price) - 1]
 
     def allows(self, price: int) -> bool:
-        return price % self.tick_at(price) == 0
+        return not price % self.ticks[bisect_right(self.starts, price) - 1]
 
     def round_down(self, price: int) -> int:
         """The highest price on the ladder that is not above `price`; zero if there is none."""

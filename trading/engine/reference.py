@@ -11,9 +11,10 @@ from trading.engine.commands import SetReferenceBook
 from trading.engine.currencies import conversion
 from trading.engine.listing import Listing
 from trading.engine.prices import PRICE_CEILING, SECOND
-from trading.engine.vocabulary import SIGN, PegTo, ReferenceStatus, Side
+from trading.engine.vocabulary import PegTo, ReferenceStatus, Side
 
 Levels = tuple[tuple[int, int], ...]
+_BUY, _CONTINUOUS = Side.BUY, ReferenceStatus.CONTINUOUS
 
 
 class ReferenceBook(Struct, frozen=True, omit_defaults=True):
@@ -27,7 +28,7 @@ class ReferenceBook(Struct, frozen=True, omit_defaults=True):
     simulated: bool = False
 
     def levels(self, side: Side) -> Levels:
-        return self.bids if side is Side.BUY else self.asks
+        return self.bids if side is _BUY else self.asks
 
     def is_stale(self, listing: Listing, now: int) -> bool:
         age = listing.reference_max_age_seconds
@@ -40,14 +41,19 @@ class References:
         # By market: as it was sent, and in our currency and depth. The second lacks a book that has no rate.
         self.received: dict[str, ReferenceBook] = {}
         self.books: dict[str, ReferenceBook] = {}
+        # Of their markets, those that count in their own right.
+        self._regular: set[str] = set()
 
     def configure(self, listing: Listing, rates: dict[str, int]) -> None:
         kept = [book for book in self.received.values() if listing.refers_to(book.market)]
         self._listing, self._rates, self.received, self.books = listing, dict(rates), {}, {}
+        self._regular = set()
         for book in kept:
             self.store(book)
 
     def store(self, book: ReferenceBook) -> None:
+        if book.market not in self.received and self._listing.always_counts(book.market):
+            self._regular.add(book.market)
         self.received[book.market] = book
         if (depth := self._listing.reference_depth) is not None:
             book = replace(book, bids=book.bids[:depth], asks=book.asks[:depth])
@@ -79,7 +85,15 @@ class References:
 
     def usable(self, now: int) -> list[ReferenceBook]:
         """The books that count, are fresh and are in continuous trading, by the name of their market."""
-        return [book for name in sorted(self.books) if (book := self._sound(name, now)) and self.counts(name, now)]
+        age = self._listing.reference_max_age_seconds
+        oldest = 0 if age is None else now - age * SECOND
+        return [
+            book
+            for name, book in sorted(self.books.items())
+            if book.status is _CONTINUOUS
+            and book.received >= oldest
+            and (name in self._regular or self.counts(name, now))
+        ]
 
     def home(self, now: int) -> ReferenceBook | None:
         """The home market's book if it is usable, or else its substitute's."""
@@ -88,9 +102,7 @@ class References:
 
     def best(self, whose: PegTo, side: Side, now: int) -> int | None:
         """One side of the EBBO or the PBBO (Equiduct § 6 no. 4). Our own book is no part of either."""
-        books = self.usable(now) if whose is PegTo.EBBO else filter(None, [self.home(now)])
-        prices = [levels[0][0] * SIGN[side] for book in books if (levels := book.levels(side))]
-        return max(prices) * SIGN[side] if prices else None
+        return best_of(self.usable(now) if whose is PegTo.EBBO else filter(None, [self.home(now)]), side)
 
     def next_stale(self, now: int) -> int | None:
         """When the first book that is still fresh will be stale."""
@@ -103,7 +115,7 @@ class References:
 
     def _sound(self, market: str, now: int) -> ReferenceBook | None:
         book = self.books.get(market)
-        if book is None or book.status is not ReferenceStatus.CONTINUOUS or book.is_stale(self._listing, now):
+        if book is None or book.status is not _CONTINUOUS or book.is_stale(self._listing, now):
             return None
         return book
 
@@ -111,9 +123,25 @@ class References:
         return conversion(self._listing.reference_currencies[market], self._listing.currency, self._rates)
 
 
+def best_of(books: Iterable[ReferenceBook], side: Side) -> int | None:
+    if side is _BUY:
+        return max([book.bids[0][0] for book in books if book.bids], default=None)
+    return min([book.asks[0][0] for book in books if book.asks], default=None)
+
+
 def reference_book(command: SetReferenceBook, now: int) -> ReferenceBook:
-    bids, asks = _tidy(command.bids, Side.BUY), _tidy(command.asks, Side.SELL)
+    bids, asks = _tidied(command.bids, -1), _tidied(command.asks, 1)
     return ReferenceBook(command.market, bids, asks, command.status, now, command.simulated)
+
+
+def _tidied(levels: Levels, direction: int) -> Levels:
+    """Feeds nearly always send their levels in order, which is cheaper to check than to bring about."""
+    before = 0 if direction > 0 else -PRICE_CEILING
+    for price, quantity in levels:
+        if not quantity or price * direction <= before or not 0 < price < PRICE_CEILING:
+            return _tidy(levels, Side.SELL if direction > 0 else Side.BUY)
+        before = price * direction
+    return tuple(levels)
 
 
 def _tidy(levels: Iterable[tuple[int, int]], side: Side) -> Levels:

@@ -36,6 +36,7 @@ class Code(StrEnum):
     PRICE_OUTSIDE_COLLAR = "price_outside_collar"
     VALUE_TOO_LARGE = "value_too_large"
     QUANTITY_TOO_LARGE = "quantity_too_large"
+    TOO_MANY_ORDERS = "too_many_orders"
     BOOK_LOCKED = "book_locked"
     MARKET_CLOSED = "market_closed"
     CUT_OFF_PASSED = "cut_off_passed"

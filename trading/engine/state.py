@@ -7,7 +7,6 @@ from trading.engine.context import Context
 from trading.engine.engine import Engine
 from trading.engine.listing import Listing
 from trading.engine.market import Market, Quote
-from trading.engine.models import MODELS
 from trading.engine.reference import ReferenceBook
 from trading.engine.status import Status
 
@@ -36,14 +35,13 @@ def restore(state: EngineState) -> Engine:
     """An engine that takes over the state's objects."""
     engine = Engine(state.context)
     for saved in state.markets:
-        market = Market(state.context, saved.listing, MODELS[saved.listing.model])
+        market = engine.add_market(saved.listing)
         market.status, market.client_order_ids = saved.status, saved.client_order_ids
         for book in saved.references.values():
             market.references.store(book)
         market.quotes = {firm: Quote({}, ticks) for firm, ticks in saved.refill_ticks.items()}
         for order in saved.resting:
             market.insert(order)
-        engine.markets[market.symbol] = market
     return engine
 
 

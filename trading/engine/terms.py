@@ -1,8 +1,9 @@
 """What a member asks for in an order."""
 
 from datetime import date
+from zlib import crc32
 
-from msgspec import Struct
+from msgspec import Struct, msgpack
 from msgspec.structs import replace
 
 from trading.engine.vocabulary import (
@@ -122,3 +123,11 @@ class Terms(Struct, frozen=True, omit_defaults=True, gc=False):
         if terms.provider is not None and terms.route is Route.BOOK:
             found["provider"] = "Applies only to a VBBO order."
         return found
+
+
+_encode = msgpack.Encoder().encode
+
+
+def checksum(terms: Terms) -> int:
+    """Compared only with the terms sent under the same client order id, so 32 bits are plenty."""
+    return crc32(_encode(terms))

@@ -19,6 +19,7 @@ from trading.engine.vocabulary import (
     StopTrigger,
 )
 
+_ON_QUOTE = StopTrigger.QUOTE
 # The phases in which an order that is confined to a session stands in the book.
 _IN_BOOK = {
     ReferenceAuction.OPENING: (*OVERNIGHT, Phase.OPENING),
@@ -71,7 +72,8 @@ def drain(market: Market) -> None:
 
 def settle(market: Market) -> None:
     """Ends a command: finishes its work, and reports what has changed without an event of its own."""
-    drain(market)
+    if market.changed_quotes or market.fired or market.queue:
+        drain(market)
     if market.changed_quotes:
         quotes.report(market)
     # The book never changes without an event.
@@ -115,7 +117,7 @@ def _enter_stop(market: Market, order: Order, trigger_price: int) -> None:
 
 
 def _fire_quote_stops(market: Market) -> None:
-    for side, stops in market.stops[StopTrigger.QUOTE].items():
+    for side, stops in market.stops[_ON_QUOTE].items():
         if not stops.entries or market.phase is not Phase.CONTINUOUS:
             continue
         if price := market.references.best(PegTo.EBBO, OPPOSITE[side], market.context.now):
@@ -124,7 +126,8 @@ def _fire_quote_stops(market: Market) -> None:
 
 def _watch_freshness(market: Market) -> None:
     """The EBBO also changes when a book goes stale. One timer watches for that while any order would notice."""
-    if any(market.pegs.values()) or any(stops.entries for stops in market.stops[StopTrigger.QUOTE].values()):
+    buying, selling = market.stops[_ON_QUOTE].values()
+    if buying.entries or selling.entries or any(market.pegs.values()):
         status, due = market.status, market.references.next_stale(market.context.now)
         if due is not None and (status.freshness_check is None or due < status.freshness_check):
             status.freshness_check = due

@@ -36,6 +36,7 @@ from trading.engine.commands.venue import (
     ReferenceCommand,
     ReportReferenceTrade,
     SetLicence,
+    SetLimits,
     SetListing,
     SetMember,
     SetNotification,
@@ -45,7 +46,9 @@ from trading.engine.commands.venue import (
     Tick,
 )
 
-VenueCommand = SetListing | SetMember | SetLicence | SetNotification | SetSeed | StartDay | Tick | OperationsCommand
+VenueCommand = (
+    SetListing | SetMember | SetLicence | SetNotification | SetSeed | SetLimits | StartDay | Tick | OperationsCommand
+)
 Command = MemberCommand | ReferenceCommand | VenueCommand
 
 __all__ = [
@@ -78,6 +81,7 @@ __all__ = [
     "Rollback",
     "ScheduleStep",
     "SetLicence",
+    "SetLimits",
     "SetListing",
     "SetMember",
     "SetNotification",

@@ -62,6 +62,12 @@ class SetSeed(BaseCommand, frozen=True, tag="seed"):
     seed: int
 
 
+class SetLimits(BaseCommand, frozen=True, tag="limits"):
+    """How many orders a firm may have open in this partition."""
+
+    max_open_orders: int
+
+
 class StartDay(BaseCommand, frozen=True, tag="day"):
     """Ends all earlier days. Does nothing if this day or a later one has begun."""
 

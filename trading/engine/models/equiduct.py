@@ -34,6 +34,7 @@ RULES = {
     Code.PRICE_OUTSIDE_COLLAR: "Equiduct § 4(6)",
     Code.VALUE_TOO_LARGE: "Equiduct § 4(6)",
     Code.QUANTITY_TOO_LARGE: "Equiduct § 4(6)",
+    Code.TOO_MANY_ORDERS: "Equiduct § 4(6)",
     Code.TERMS_NOT_ALLOWED: "Equiduct § 4(3)",
     Code.PEAK_TOO_SMALL: "Equiduct § 6 no. 3",
     Code.ICEBERG_TOO_SMALL: "Equiduct § 6 no. 3",

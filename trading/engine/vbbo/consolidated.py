@@ -1,12 +1,13 @@
 """The consolidated virtual book, and the average price of a quantity in it (Equiduct § 30(2) no. 1)."""
 
 from collections.abc import Iterator
-from heapq import merge
+from heapq import heapify, heappop, heapreplace
 from itertools import takewhile
 
 from trading.engine.book import Order
 from trading.engine.events import Slice, SourceBook
 from trading.engine.market import Market
+from trading.engine.reference import best_of
 from trading.engine.vocabulary import OPPOSITE, SIGN, Phase, Side
 
 VBBO_STEP = 100  # 0.0001
@@ -49,24 +50,31 @@ class ConsolidatedBook:
         return f"The home market {home.market} is not in continuous trading."
 
     def own_best_price(self, side: Side) -> int | None:
+        if self._resting is None:
+            return self.market.sides[side].best_price()
         return next((price for price, _ in self.own_levels(side)), None)
 
     def best_price(self, side: Side) -> int | None:
-        return next((price for price, _, _ in self._levels(side)), None)
+        theirs, ours = best_of(self.references, side), self.own_best_price(side)
+        if theirs is None or ours is None:
+            return theirs or ours
+        return ours if (ours - theirs) * SIGN[side] > 0 else theirs
 
     def slices(self, taker: Side, quantity: int) -> list[Slice]:
         """What an order for this quantity would take, best first. Empty if the opposite side is."""
-        return take(self._levels(OPPOSITE[taker]), quantity)
+        side = OPPOSITE[taker]
+        sources = [(book.market, iter(book.levels(side))) for book in self.references]
+        return take([*sources, (None, self.own_levels(side))], taker, quantity)
 
     def sources(self, taker: Side, slices: list[Slice]) -> tuple[SourceBook, ...]:
         """Each market's book: ours as published, and beyond that only what went into these slices."""
-        levels = {side: {price: shown for price, shown, _ in self.market.sides[side].depth()} for side in Side}
+        levels = {side: {price: shown for price, shown, _ in book.depth()} for side, book in self.market.sides.items()}
         taken_from = levels[OPPOSITE[taker]]
         for part in slices:
             if part.market is None and not part.assumed:
                 taken_from[part.price] = max(part.quantity, taken_from.get(part.price, 0))
         own = SourceBook(None, tuple(levels[Side.BUY].items()), tuple(levels[Side.SELL].items()))
-        return (own, *(SourceBook(book.market, book.bids, book.asks, book.simulated) for book in self.references))
+        return (own, *[SourceBook(book.market, book.bids, book.asks, book.simulated) for book in self.references])
 
     def own_levels(self, side: Side) -> Iterator[tuple[int, int]]:
         resting = self._resting if self._resting is not None and self._resting.side is side else None
@@ -78,36 +86,39 @@ class ConsolidatedBook:
                 return
             yield price, level.quantity - (level.hidden if self._displayed_only else 0)
 
-    def _levels(self, side: Side) -> Iterator[tuple[int, int, str | None]]:
-        sources = [_labelled(iter(book.levels(side)), book.market) for book in self.references]
-        sources.append(_labelled(self.own_levels(side), None))
-        return merge(*sources, key=lambda level: level[0], reverse=side is Side.BUY)
 
+def take(sources: list[tuple[str | None, Iterator[tuple[int, int]]]], taker: Side, quantity: int) -> list[Slice]:
+    """This quantity from the markets' levels, best first and at one price in the markets' order.
 
-def _labelled(levels: Iterator[tuple[int, int]], market: str | None) -> Iterator[tuple[int, int, str | None]]:
-    return ((price, quantity, market) for price, quantity in levels)
-
-
-def take(levels: Iterator[tuple[int, int, str | None]], quantity: int) -> list[Slice]:
-    """This quantity from levels of price, quantity and market, best first. What they lack is assumed at the last."""
-    taken: list[Slice] = []
-    for price, available, source in levels:
-        taken.append(Slice(source, price, min(available, quantity)))
-        quantity -= taken[-1].quantity
-        if not quantity:
+    What they lack is assumed at the last level.
+    """
+    sign, taken = SIGN[taker], list[Slice]()
+    heap = [(top[0] * sign, at, top[1]) for at, (_, levels) in enumerate(sources) if (top := next(levels, None))]
+    heapify(heap)
+    while heap:
+        key, at, available = heap[0]
+        market, levels = sources[at]
+        if available >= quantity:
+            taken.append(Slice(market, key * sign, quantity))
             return taken
+        taken.append(Slice(market, key * sign, available))
+        quantity -= available
+        if following := next(levels, None):
+            heapreplace(heap, (following[0] * sign, at, following[1]))
+        else:
+            heappop(heap)
     if taken:
         taken.append(Slice(taken[-1].market, taken[-1].price, quantity, assumed=True))
     return taken
 
 
 def value(slices: list[Slice]) -> int:
-    return sum(part.price * part.quantity for part in slices)
+    return sum([part.price * part.quantity for part in slices])
 
 
 def vbbo(taker: Side, slices: list[Slice]) -> int:
     """The average price of the slices, rounded to 0.0001 in the taker's favour."""
-    total, quantity = value(slices), sum(part.quantity for part in slices)
+    total, quantity = value(slices), sum([part.quantity for part in slices])
     if taker is Side.SELL:
         return -(-total // (quantity * VBBO_STEP)) * VBBO_STEP
     # An average below 0.0001 keeps its millionths; it must not round to nothing.

@@ -69,6 +69,9 @@ class VbboExecution:
 
         Those orders are part of the average, so together they are always less than the providers' shares.
         """
+        best = market.sides[OPPOSITE[side]].best_price()
+        if best is None or (self.vbbo - best) * SIGN[side] <= 0:
+            return
         providers = {share.provider for share in self.shares}
         levels = takewhile(lambda at: (self.vbbo - at[0]) * SIGN[side] > 0, market.sides[OPPOSITE[side]].levels())
         swept = [(price, o) for price, level in levels for o in level.orders.values() if o.firm not in providers]

@@ -4,11 +4,12 @@ from trading.engine import restrictions
 from trading.engine.book import Order
 from trading.engine.market import Market
 from trading.engine.prices import format_price
+from trading.engine.reference import best_of
 from trading.engine.refusals import Code, Refusal
 from trading.engine.vbbo import allocation, fair_usage
 from trading.engine.vbbo.consolidated import ConsolidatedBook, quantity_within_limit, value, vbbo
 from trading.engine.vbbo.execution import VbboExecution, Waiting
-from trading.engine.vocabulary import OPPOSITE, OVERNIGHT, SIGN, OnVbboHalt, PegTo, Route, Side
+from trading.engine.vocabulary import OPPOSITE, OVERNIGHT, SIGN, OnVbboHalt, Route, Side
 
 # Equiduct §§ 28(3), 34: for these causes, an order with a validity stays in the system.
 _GO_TO_BOOK = (Code.NO_PROVIDER, Code.LIMIT_NOT_REACHED, Code.BETTER_ORDER_IN_BOOK)
@@ -70,7 +71,10 @@ def _price(market: Market, book: ConsolidatedBook, order: Order, wanted: int) ->
 
     slices = book.slices(side, quantity)
     price = vbbo(side, slices)
-    other_way = book.slices(OPPOSITE[side], quantity)
+    # The averages can cross only if the best prices do.
+    same_side = book.best_price(side)
+    crossed = same_side is not None and (same_side - slices[0].price) * SIGN[side] > 0
+    other_way = book.slices(OPPOSITE[side], quantity) if crossed else None
     if other_way and (value(other_way) - value(slices)) * SIGN[side] > 0:
         return market.refuse(Code.VBBO_CROSSED, "For this order, the average bid is above the average ask.")
     if _is_set_by_our_book(market, book, side, price):
@@ -89,5 +93,8 @@ def _is_set_by_our_book(market: Market, book: ConsolidatedBook, side: Side, pric
 
     Without this check, a member could choose the price at which a provider has to trade with it.
     """
-    far, ours = market.references.best(PegTo.EBBO, side, book.now), book.own_best_price(OPPOSITE[side])
-    return far is not None and ours is not None and all((far - p) * SIGN[side] > 0 for p in (price, ours))
+    far = best_of(book.references, side)
+    if far is None or (far - price) * SIGN[side] <= 0:
+        return False
+    ours = book.own_best_price(OPPOSITE[side])
+    return ours is not None and (far - ours) * SIGN[side] > 0
