@@ -130,8 +130,10 @@ class Ledger:
 
     def _new_day(self, now: int) -> list[c.Command]:
         context, today = self.engine.context, clock.exchange_day(now)
-        seed: list[c.Command] = [] if context.seed else [c.SetSeed(secrets.randbits(62) + 1)]
-        return [*seed, c.StartDay(today)] if context.day is None or context.day < today else seed
+        first: list[c.Command] = [] if context.seed else [c.SetSeed(secrets.randbits(62) + 1)]
+        if context.max_open_orders != settings.MAX_OPEN_ORDERS:
+            first.append(c.SetLimits(settings.MAX_OPEN_ORDERS))
+        return [*first, c.StartDay(today)] if context.day is None or context.day < today else first
 
     def _due(self, decided: list[Decision], now: int) -> list[c.Command | Decision]:
         """The timers, so that no order trades after its time, and then the decisions."""

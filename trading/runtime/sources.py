@@ -1,6 +1,5 @@
 """What a writer tells of the books behind a VBBO, so that it can be calculated elsewhere and later."""
 
-from heapq import merge
 from itertools import islice
 
 from msgspec import Struct
@@ -36,8 +35,8 @@ class Sources(Struct, frozen=True, omit_defaults=True):
             return VbboQuote(quantity, halted=self.halted)
         books, taken = [book for book in self.references if book.market in self.in_use], {}
         for side, own in ((Side.BUY, self.bids), (Side.SELL, self.asks)):
-            levels = merge(own, *(book.levels(side) for book in books), reverse=side is Side.BUY)
-            slices = take(((price, size, None) for price, size in levels), quantity)
+            sides = (own, *(book.levels(side) for book in books))
+            slices = take([(None, iter(levels)) for levels in sides], OPPOSITE[side], quantity)
             if side in self.cut and any(part.assumed or _is_beyond(side, part.price, own) for part in slices):
                 return VbboQuote(quantity, halted=f"A delayed VBBO reaches {OWN_LEVELS} levels into this book.")
             taken[OPPOSITE[side]] = slices

@@ -3,6 +3,7 @@
 import pytest
 
 from tests.trading.engine.venue import NO_SELF_MATCH, SECOND, START, Venue, px, trades, vbbo_venue
+from trading.engine.commands import SetLimits
 
 COLLAR = "price_outside_collar: Equiduct § 4(6)"
 
@@ -103,3 +104,15 @@ def test_fill_or_kill_looks_past_a_self_match_outside_the_corridor():
     venue.sell("a1", 10, "9.00", **NO_SELF_MATCH)
     venue.sell("b1", 10, "10.00")
     assert trades(venue.buy("a2", 10, "10.00", condition="fok", **NO_SELF_MATCH)) == ["book 10 @ 10.00 a2/b1"]
+
+
+def test_a_firm_at_its_limit_of_open_orders_may_only_send_what_cannot_rest():
+    venue = Venue(starting_price=px("10"))
+    venue.send(SetLimits(max_open_orders=2))
+    venue.buy("a1", 1, "9.00")
+    venue.buy("a2", 1, stop_price="12.00")
+    venue.restart()
+    assert venue.buy("a3", 1, "9.00") == ["too_many_orders: Equiduct § 4(6)"]
+    assert venue.buy("a4", 1, "9.00", condition="ioc")[0] == "accepted a4"
+    assert venue.sell("b1", 1, "9.00")[0] == "accepted b1"
+    assert venue.buy("a5", 1, "9.00") == ["accepted a5"]

@@ -2,8 +2,9 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from unittest.mock import patch
 
-from msgspec import msgpack
+from msgspec import msgpack, to_builtins
 
 from tests.trading.engine.naive.book import OTHER, accepts
 from tests.trading.engine.naive.vbbo import average, rounded_for
@@ -11,7 +12,7 @@ from tests.trading.engine.venue import Venue
 from trading.engine import commands as c
 from trading.engine import events as e
 from trading.engine import state, views
-from trading.engine.engine import Engine
+from trading.engine.engine import SHORT_WAYS, Engine
 from trading.engine.terms import Terms
 
 SHOWN_IN = {"opening": ("closed", "pre_trading", "opening"), "closing": ("closing", "post_trading")}
@@ -30,7 +31,7 @@ class Row:
 
 
 class WatchedVenue(Venue):
-    """Checks each command, and gives it to a twin that is never restarted and reads commands as a journal would."""
+    """Checks each command, and gives it to a twin that is never restarted, takes no short way and reads a journal."""
 
     def __init__(self, **listing):
         self.twin, self.rows, self.quotes, self.seen = Engine(), {}, {}, Counter()
@@ -40,7 +41,8 @@ class WatchedVenue(Venue):
     def send(self, command):
         before = self.picture() if self.engine.markets else None
         lines = super().send(command)
-        assert self.twin.apply(msgpack.decode(msgpack.encode(command), type=c.Command), self.now) == self.events
+        with patch.dict(SHORT_WAYS, clear=True):
+            assert self.twin.apply(msgpack.decode(msgpack.encode(command), type=c.Command), self.now) == self.events
         for event in self.events:
             self.take(event)
             self.seen.update((type(event), variety(event)))
@@ -55,7 +57,7 @@ class WatchedVenue(Venue):
 
     def restart(self):
         super().restart()
-        assert state.capture(self.engine).context == state.capture(self.twin).context
+        assert to_builtins(state.capture(self.engine)) == to_builtins(state.capture(self.twin))
 
     def picture(self):
         market = self.market

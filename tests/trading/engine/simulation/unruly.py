@@ -12,7 +12,7 @@ from trading.engine import views
 from trading.engine.terms import Terms
 from trading.engine.vocabulary import HALTS, Phase, ReferenceAuction, ReferenceStatus, Side
 
-BAR_CODES = ("kill_switch", "not_admitted", "dea_not_allowed", "algorithm_not_approved")
+BAR_CODES = ("kill_switch", "access_cut", "not_admitted", "dea_not_allowed", "algorithm_not_approved")
 STAGES = [phase for phase in Phase if phase not in HALTS]
 
 
@@ -106,6 +106,7 @@ class Unruly:
             c.CorporateAction("ABC", str(self.count), deduction=dice.randint(0, 30_000)),
             c.SetRates({"CHF": dice.randint(998_000, 1_002_000)}),
             c.SetProviderAvailability(dice.choice(PROVIDERS), dice.chance(0.6)),
+            c.SetLimits(dice.choice((4, 10**6))),
         )
         self.venue.send(dice.choice(commands))
 
