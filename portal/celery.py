@@ -8,6 +8,8 @@ from celery import Celery, signals
 from trading.runtime.bootstep import EngineStep
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
+# `parkett check` runs Django's system checks. In a worker they would only slow each start.
+os.environ.setdefault("CELERY_SKIP_CHECKS", "1")
 
 app = Celery("parkett")
 # Else a task that is sent from another thread, such as a request's, would look for a broker of its own.

@@ -1,5 +1,6 @@
 """The `parkett` command: Django's management commands, each of which also takes `--data-dir`."""
 
+import gc
 import io
 import os
 import sys
@@ -31,6 +32,8 @@ _CREATE_THE_FOLDER = {"demo", "serve", "worker", "migrate", "createsuperuser"}
 
 
 def main() -> None:
+    # Start-up makes little garbage, and looking for it takes a tenth of the time.
+    gc.set_threshold(100_000)
     if isinstance(sys.stdout, io.TextIOWrapper):
         # Names and file contents may hold characters that the terminal's encoding lacks.
         sys.stdout.reconfigure(errors="backslashreplace", line_buffering=True)

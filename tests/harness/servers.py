@@ -7,7 +7,7 @@ import socket
 import subprocess
 import tempfile
 import time
-from contextlib import suppress
+from contextlib import closing, suppress
 from itertools import count
 from pathlib import Path
 
@@ -35,8 +35,32 @@ def eventually(probe, seconds=60, ignoring=()):
 
 
 class Postgres:
-    def __init__(self, port):
-        self._url, self._numbers = f"postgresql://parkett@127.0.0.1:{port}", count()
+    def __init__(self, initdb):
+        self._folder, self._port, self._numbers = tempfile.mkdtemp(prefix="parkett-postgres-"), free_port(), count()
+        self._url = f"postgresql://parkett@127.0.0.1:{self._port}"
+        self._program = Path(initdb).resolve().with_name("postgres")
+        # PostgreSQL refuses to run as root, and another user cannot enter pytest's folders.
+        user = "nobody" if os.geteuid() == 0 else None
+        if user:
+            shutil.chown(self._folder, user)
+        self._quiet = {"user": user, "cwd": self._folder, "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        setup = ["-D", "data", "-U", "parkett", "--auth=trust", "--encoding=UTF8", "--locale=C", "--no-sync"]
+        subprocess.run([initdb, *setup], check=True, **self._quiet)
+        self.start()
+
+    def start(self):
+        options = ["-D", "data", "-h", "127.0.0.1", "-p", str(self._port), "-k", "", "-N", "200"]
+        self._process = subprocess.Popen([self._program, *options], **self._quiet)
+        eventually(self.connect, ignoring=[psycopg.OperationalError]).close()
+
+    def kill(self):
+        """With no checkpoint, so that the next start recovers as after a crash."""
+        self._process.send_signal(signal.SIGQUIT)
+        self._process.wait()
+
+    def close(self):
+        self.kill()
+        shutil.rmtree(self._folder)
 
     def connect(self):
         return psycopg.connect(f"{self._url}/postgres", autocommit=True)
@@ -49,28 +73,16 @@ class Postgres:
         return f"{self._url}/{name}"
 
 
+def find_initdb():
+    return shutil.which("initdb") or max(Path("/usr/lib/postgresql").glob("*/bin/initdb"), default=None)
+
+
 @pytest.fixture(scope="session")
 def postgres():
-    initdb = shutil.which("initdb") or max(Path("/usr/lib/postgresql").glob("*/bin/initdb"), default=None)
-    if initdb is None:
+    if (initdb := find_initdb()) is None:
         pytest.skip("PostgreSQL is not installed")
-    # PostgreSQL refuses to run as root, and another user cannot enter pytest's folders.
-    user = "nobody" if os.geteuid() == 0 else None
-    with tempfile.TemporaryDirectory(prefix="parkett-postgres-") as folder:
-        if user:
-            shutil.chown(folder, user)
-        quiet = {"user": user, "cwd": folder, "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-        setup = ["-D", "data", "-U", "parkett", "--auth=trust", "--encoding=UTF8", "--locale=C", "--no-sync"]
-        subprocess.run([initdb, *setup], check=True, **quiet)
-        port = free_port()
-        options = ["-D", "data", "-h", "127.0.0.1", "-p", str(port), "-k", ""]
-        with subprocess.Popen([Path(initdb).resolve().with_name("postgres"), *options], **quiet) as process:
-            try:
-                server = Postgres(port)
-                eventually(server.connect, ignoring=[psycopg.OperationalError]).close()
-                yield server
-            finally:
-                process.send_signal(signal.SIGQUIT)
+    with closing(Postgres(initdb)) as server:
+        yield server
 
 
 class Redis:

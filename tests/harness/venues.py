@@ -17,7 +17,7 @@ from websockets.sync.client import connect
 
 from tests.harness.servers import eventually, free_port
 
-PARKETT = [sys.executable, "-c", "from portal.cli import main; main()"]
+PARKETT = [sys.executable, "-m", "tests.harness.launch"]
 
 
 def plain_environment():
