@@ -81,7 +81,7 @@ def series(instrument: Instrument, minutes: int, limit: int, before: datetime | 
         fresh = list(pending.filter(id__gt=done))
         # Of any time, because a trade in the past may have been cancelled since.
         later = instrument.trades.filter(partition=instrument.partition, id__gt=done, is_cancellation=True)
-        spoilt = _cancelled(later.select_related("corrects"))
+        spoilt = withdrawn(later.select_related("corrects"))
         wanted = (limit + 3) * (minutes // source) + len(spoilt)
         parts = _mended(list(stored[:wanted])[::-1], [trade.time for trade in spoilt], done)
         parts += map(of_trade, _counted(fresh))
@@ -141,7 +141,7 @@ def _fold_page(partition: int) -> int | None:
     page = list(Trade.objects.filter(partition=partition, id__gt=folded.trade_id).order_by("id")[:_PAGE])
     if not page:
         return None
-    for trade in _cancelled(page):
+    for trade in withdrawn(page):
         _take_out(trade, folded.trade_id)
     _fold(_counted(page))
     folded.trade_id = page[-1].id
@@ -159,7 +159,7 @@ def _counted(prints: Iterable[Trade]) -> list[Trade]:
     return counted
 
 
-def _cancelled(prints: Iterable[Trade]) -> list[Trade]:
+def withdrawn(prints: Iterable[Trade]) -> list[Trade]:
     """The trades that these prints cancel or correct."""
     return [each.original for each in prints if each.is_cancellation and each.kind != TradeKind.NEGOTIATED]
 

@@ -7,6 +7,7 @@ from typing import Any
 import django_tables2 as tables
 from django.contrib.auth.decorators import login_not_required
 from django.db.models import Q, QuerySet
+from django.db.models.functions import Lower
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
@@ -123,7 +124,7 @@ def detail(request: HttpRequest, code: str) -> HttpResponse:
     search = parts.search_text(request)
     rows = [
         {**row, "full_day": symbol in member.full_day, "liquidity_provider": symbol in member.liquidity_provider}
-        for row in _listings().matching(search).order_by("name").values("name", "symbol", "isin")
+        for row in _listings().matching(search).order_by(Lower("name")).values("name", "symbol", "isin")
         if (symbol := row["symbol"]) in member.market_maker
     ]
     return parts.respond(request, MarketTable(rows), "market/member.html", {"member": member, "search": search})

@@ -47,7 +47,7 @@ LIMITS = {
     "max_price_improvement_percent": _("maximum price improvement in %"),
     "fair_usage_max_value": _("largest order value with the liquidity promise"),
     "fair_usage_max_daily_value": _("a firm's daily value with the liquidity promise"),
-    "fair_usage_max_orders": _("a firm's orders with the promise in the window"),
+    "fair_usage_max_orders": _("a firm's orders with the promise in the fair-usage window"),
 }
 # On an instrument's public page: those that an order or quote must keep to. Known corridors could be played.
 PUBLISHED = (
@@ -110,7 +110,7 @@ class Parameters(models.Model):
     fair_usage_max_daily_value = _amount("fair_usage_max_daily_value", POSITIVE, "Equiduct § 33")
     fair_usage_max_orders = _count("fair_usage_max_orders", _ORDERS, "Equiduct § 33")
     fair_usage_window_seconds = models.PositiveIntegerField(
-        _("seconds of that window"), null=True, blank=True, validators=_SECONDS, help_text="Equiduct § 33"
+        _("seconds of the fair-usage window"), null=True, blank=True, validators=_SECONDS, help_text="Equiduct § 33"
     )
 
     switched_off = ChoicesField(

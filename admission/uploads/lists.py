@@ -1,3 +1,4 @@
+from collections import Counter
 from collections.abc import Iterator
 
 from django.utils.translation import gettext
@@ -8,7 +9,7 @@ from admission.models import Instrument
 from admission.uploads import naming
 from admission.workflows.fields import MAX_NAMED
 from portal.core.models import User
-from portal.core.tables import NoHeaderError, Row, read_list
+from portal.core.tables import NoHeaderError, Row, Rows, read_list
 from portal.core.uploads.kinds import Guide, Job, Kind, Line, Result, faults_of
 from portal.core.uploads.models import State
 
@@ -34,7 +35,7 @@ class InstrumentLists(Kind[list[Row]]):
         try:
             return list(self.rows(job, naming.COLUMNS))
         except NoHeaderError:
-            return read_list(job.files[0], "instrument", max_rows=self.max_rows)
+            return list(job.take(_without_remarks(read_list(job.files[0], "instrument", max_rows=self.max_rows))))
 
     def compare(self, job: Job, content: list[Row]) -> Iterator[Line]:
         finder, first_rows = naming.Finder(content, Instrument.objects.all()), dict[str, int]()
@@ -52,3 +53,13 @@ class InstrumentLists(Kind[list[Row]]):
     def store(self, job: Job, content: list[Row]) -> Result:
         symbols = [line.subject for line in self.compare(job, content) if line.state is State.NEW]
         return Result(gettext("Copy these symbols into the form's field for instruments."), {"instruments": symbols})
+
+
+def _without_remarks(rows: Rows) -> Rows:
+    """Beside a bare list, a column of several values that name no instrument holds something else."""
+    finder, sizes = naming.Finder(rows, Instrument.objects.all()), Counter(row.headings["instrument"] for row in rows)
+    naming_one = {row.headings["instrument"] for row in rows if finder.find(row.copy())}
+    remarks = [column for column, size in sizes.items() if naming_one and size > 1 and column not in naming_one]
+    kept = Rows(row for row in rows if row.headings["instrument"] not in remarks)
+    kept.ignored = remarks
+    return kept

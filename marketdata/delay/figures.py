@@ -1,6 +1,6 @@
 """Candles as they were at a moment: the stored ones, with each that has changed since built anew."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from datetime import datetime, timedelta
 
 from django.db.models import Q, QuerySet
@@ -21,16 +21,28 @@ def standing(trades: QuerySet[Trade], moment: datetime) -> QuerySet[Trade]:
     return trades.filter(Q(cancelled_at=None) | Q(cancelled_at__gt=moment), time__lte=moment, is_cancellation=False)
 
 
-def setting_prices(trades: QuerySet[Trade], moment: datetime) -> QuerySet[Trade]:
-    return standing(trades, moment).exclude(kind=TradeKind.NEGOTIATED)
+def made_by(trades: QuerySet[Trade], moment: datetime) -> QuerySet[Trade]:
+    """Those that the engine had made by then, whatever became of them."""
+    return trades.filter(time__lte=moment, corrects=None).exclude(kind=TradeKind.NEGOTIATED)
+
+
+def counted(trades: QuerySet[Trade], moment: datetime) -> Iterator[Trade]:
+    """Those that set prices then. One whose price had been corrected keeps its place, at the price it had then."""
+    for trade in made_by(trades, moment).iterator():
+        held: Trade | None = trade
+        while held and held.cancelled_at and held.cancelled_at <= moment:
+            held = None if held.replaced_by is None else Trade.objects.get(pk=held.replaced_by)
+        if held:
+            trade.price = held.price
+            yield trade
 
 
 def series(instrument: Instrument, minutes: int, limit: int, before: datetime | None, moment: datetime) -> list[Candle]:
     """As `candles.series`."""
     with database.consistent_reads():
         later = Trade.objects.filter(time__gt=moment, corrects__isnull=False, is_cancellation=True)
-        cancelled = later.filter(corrects__instrument=instrument.pk, corrects__time__lte=moment)
-        changed = {moment, *cancelled.values_list("corrects__time", flat=True)}
+        spoilt = candles.withdrawn(later.filter(corrects__instrument=instrument.pk).select_related("corrects"))
+        changed = {moment, *(trade.time for trade in spoilt if trade.time <= moment)}
         end = moment + timedelta(microseconds=1)
         return _series(instrument, minutes, limit, min(before or end, end), changed, moment)
 
@@ -62,8 +74,8 @@ def _parts(
 ) -> list[Candle]:
     end = min(candles.end_of(start, minutes), moment + timedelta(microseconds=1))
     if minutes == 1:
-        trades = setting_prices(instrument.trades.filter(time__gte=start, time__lt=end), moment)
-        return [candles.of_trade(trade) for trade in trades.order_by("time", "id")]
+        trades = instrument.trades.filter(time__gte=start, time__lt=end).order_by("time", "id")
+        return [candles.of_trade(trade) for trade in counted(trades, moment)]
     within = [time for time in changed if start <= time < end]
     finer = _series(instrument, _FINER[minutes], 60, end, within, moment)
     return [candle for candle in reversed(finer) if candle.start >= start]

@@ -83,12 +83,18 @@ def forget() -> None:
 def _books_before(then: datetime) -> Iterable[Past]:
     """A book has stood since its last change. Before that nothing is known of it, and it shows no orders."""
     entries = JournalEntry.objects.filter(partition=OuterRef("partition"), sequence__gte=OuterRef("changed"))
-    trades = figures.setting_prices(Trade.objects.filter(instrument=OuterRef("pk")), then).order_by("-sequence")
+    trades = figures.made_by(Trade.objects.filter(instrument=OuterRef("pk")), then).order_by("-sequence")
     states = MarketState.objects.select_related("instrument").annotate(
-        since=Subquery(entries.order_by("sequence").values("time")[:1]), price=Subquery(trades.values("price")[:1])
+        since=Subquery(entries.order_by("sequence").values("time")[:1]),
+        price=Subquery(trades.values("price")[:1]),
+        withdrawn=Subquery(trades.values("cancelled_at")[:1]),
     )
     for state in states:
-        price = state.price or state.instrument.starting_price
+        price = state.price
+        if state.withdrawn is not None:
+            last = next(figures.counted(state.instrument.trades.order_by("-sequence"), then), None)
+            price = last and last.price
+        price = price or state.instrument.starting_price
         blank = MarketState(instrument_id=state.pk, sequence=0, phase=state.phase, last_price=price)
         yield Past(kind=Kind.BOOK, symbol=state.pk, at=then, content=Past.content_of(blank))
         if state.since is not None:

@@ -15,7 +15,7 @@ const chart = createChart(holder, {
   handleScroll: { mouseWheel: false, vertTouchDrag: false },
   handleScale: { mouseWheel: false },
   localization: { locale: "en-GB", timeFormatter: (time) => (picker.value === "1d" ? day(time) : `${day(time)} ${clock(time)}`) },
-  timeScale: { barSpacing: 10, rightOffset: 2, tickMarkFormatter: (time, kind) => (picker.value === "1d" || kind < 3 ? day : clock)(time), timeVisible: true },
+  timeScale: { rightOffset: 2, tickMarkFormatter: (time, kind) => (picker.value === "1d" || kind < 3 ? day : clock)(time), timeVisible: true },
 });
 const candles = chart.addSeries(CandlestickSeries, { priceFormat: { precision: decimals, minMove: 10 ** -decimals } });
 const volume = chart.addSeries(HistogramSeries, { priceScaleId: "", priceFormat: { type: "volume" }, color: "#8892a066", lastValueVisible: false, priceLineVisible: false });
@@ -38,9 +38,11 @@ async function read(path) {
 }
 
 function showDay(figures) {
+  const change = figures.change_percent === null ? null : Number(figures.change_percent), beside = document.querySelector(".last-price .change");
+  change === null ? beside.replaceChildren() : showChange(beside, change);
   for (const element of document.querySelectorAll("[data-day]")) {
     const name = element.dataset.day, value = name === "negotiated" ? figures.negotiated.volume : figures[name];
-    if (name === "change_percent") showChange(element, value === null ? null : Number(value));
+    if (name === "change_percent") showChange(element, change);
     else if (name === "turnover") element.textContent = quantity(BigInt(value.split(".")[0]));
     else element.textContent = typeof value === "number" ? quantity(value) : price(value, decimals);
   }
@@ -62,7 +64,11 @@ async function refresh() {
   const rows = [...shown.rows.values()].map((row) => ({ ...row, time: new Date(row.start) / 1000 }));
   candles.setData(rows.map(({ time, open, high, low, close }) => ({ time, open: +open, high: +high, low: +low, close: +close })));
   volume.setData(rows.map(({ time, volume: value }) => ({ time, value })));
-  if (isNew) chart.timeScale().resetTimeScale();
+  if (isNew) {
+    // A few candles are drawn wider, so that they do not huddle at the edge.
+    chart.timeScale().applyOptions({ barSpacing: Math.min(28, Math.max(10, (holder.clientWidth - 70) / (rows.length + 4))) });
+    chart.timeScale().resetTimeScale();
+  }
   holder.dataset.candles = rows.length;
   document.getElementById("chart-empty").hidden = rows.length > 0;
   showDay(figures);

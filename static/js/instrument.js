@@ -77,7 +77,9 @@ function showPrint(print) {
 function showVbbo(vbbo) {
   for (const side of ["bid", "ask"]) update(document.querySelector(`#vbbo [data-vbbo="${side}"]`), price(vbbo[side], 4));
   const note = document.querySelector('[data-vbbo="note"]');
-  note.textContent = vbbo.halted ?? (vbbo.crossed ? note.dataset.crossed : vbbo.simulated ? note.dataset.simulated : "");
+  const isAsked = vbbo.quantity === Number(document.getElementById("id_quantity").value);
+  const basis = [!isAsked && note.dataset.quantity.replace("{quantity}", quantity(vbbo.quantity)), vbbo.simulated && note.dataset.simulated];
+  note.textContent = vbbo.halted ?? (vbbo.crossed ? note.dataset.crossed : basis.filter(Boolean).join(" "));
   document.dispatchEvent(new CustomEvent("vbbo", { detail: vbbo }));
 }
 

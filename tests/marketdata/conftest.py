@@ -1,10 +1,12 @@
 from datetime import UTC, datetime
 
 import pytest
+from msgspec.structs import replace
 
 from marketdata import candles, tasks
 from tests.harness.admission import Staff
 from tests.harness.exchange import BEISPIEL, MUSTER
+from trading.engine.prices import parse_price
 from trading.models import Trade
 from trading.posttrade import prints
 
@@ -36,6 +38,12 @@ class Market:
 
     def cancel(self, trade):
         prints.correct(Trade.objects.get(pk=trade))
+        self.exchange.settle()
+
+    def correct(self, trade, price):
+        """Gives the trade that price, however often it has been corrected."""
+        present = Trade.objects.get(pk=trade).present
+        prints.correct(present, replace(prints.deal_of(present), price=parse_price(price)))
         self.exchange.settle()
 
 

@@ -67,9 +67,10 @@ def last_price(caller):
 @pytest.mark.parametrize("start", ["09:58:30", "21:55:10"], ids=["over an hour", "over midnight"])
 def test_the_public_sees_exactly_what_members_saw_that_long_ago(market, start, time_machine):
     market.set_policy(0, public_reference_books="on")
-    early = bustle(market, 233)
+    early, twice = bustle(market, 233), market.trade("233.30", 3)
     market.at(start)
     bustle(market, 235)
+    market.correct(twice, "239.00")
     market.exchange[MUSTER].order("buy", 900, "233.00", type="iceberg", peak_quantity=100)
     market.beat()
     seen = everything(market.public)
@@ -79,6 +80,7 @@ def test_the_public_sees_exactly_what_members_saw_that_long_ago(market, start, t
     for step, bid in enumerate((236, 234, 235), 1):
         time_machine.shift(1 if step == 1 else 299)
         market.cancel(early) if step == 2 else bustle(market, bid + step % 2)
+        market.correct(twice, f"{bid - 9}.00")
         market.beat()
     time_machine.shift(1)
     market.beat()
@@ -241,3 +243,37 @@ def test_a_delayed_page_makes_as_many_queries_for_many_rows_as_for_few(market):
         market.trade("50.00", 5, symbol)
     market.at("08:02:00")
     assert counts() == few
+
+
+def test_a_corrected_trade_keeps_its_place_at_the_price_that_is_due(market):
+    def shown():
+        minutes = market.public.results("instruments/SAP/candles/?interval=1m")[::-1]
+        day = market.public.get("instruments/SAP/day/").json()
+        return [each["close"] for each in minutes], day["open"], day["turnover"], last_price(market.public)
+
+    market.set_policy(600)
+    market.at("09:00:00")
+    first = market.trade("236.00", 10)
+    market.at("09:01:00")
+    market.trade("235.00", 1)
+    for time, price in (("09:03:00", "234.00"), ("09:05:00", "233.00")):
+        market.at(time)
+        market.correct(first, price)
+    for time, price, turnover in (
+        ("09:12:59", "236", "2595"),
+        ("09:13:00", "234", "2575"),
+        ("09:15:00", "233", "2565"),
+    ):
+        market.at(time)
+        assert shown() == ([f"{price}.00", "235.00"], f"{price}.00", f"{turnover}.00", "235.00")
+
+
+@pytest.mark.parametrize(("corrected", "price"), [(0, "235.00"), (1, "234.00")])
+def test_a_new_delay_starts_from_the_last_trade_and_not_from_the_last_correction(market, corrected, price):
+    trades = market.trade("236.00", 1), market.trade("235.00", 1)
+    market.at("08:01:00")
+    market.correct(trades[corrected], "234.00")
+    market.at("09:00:00")
+    market.correct(trades[1], "233.00")
+    market.set_policy(900)
+    assert last_price(market.public) == price

@@ -1,7 +1,8 @@
 import csv
 import io
 
-from tests.harness.exchange import BEISPIEL, MUSTER, STAFF
+from admission.models import Instrument
+from tests.harness.exchange import BEISPIEL, MUSTER, PROBE, STAFF
 
 
 def exported(client, path):
@@ -65,6 +66,29 @@ def test_the_ticket_sends_only_the_fields_that_apply(exchange, signed_in):
     assert list(signed_in(MUSTER).post("/desk/SAP/", ticket).context["ticket"].errors) == ["peak_quantity"]
     sent = signed_in(MUSTER).post("/desk/SAP/", ticket | {"peak_quantity": "300"}).context["sent"]
     assert (sent.status, sent.peak_quantity, sent.stop_price, sent.peg_offset) == ("open", 300, None, None)
+
+
+def test_the_desks_forms_name_every_fault_at_once(exchange, signed_in):
+    def faults(**fields):
+        ticket = {"client_order_id": "t", "side": "buy", "route": "book", "type": "limit", "capacity": "agency"}
+        return {
+            name: text for name, (text,) in client.post("/desk/SAP/", ticket | fields).context["ticket"].errors.items()
+        }
+
+    client = signed_in(MUSTER)
+    Instrument.objects.filter(pk="SAP").update(lot=10)
+    assert faults(type="iceberg", duration="gtd").keys() == {"quantity", "price", "peak_quantity", "expire_date"}
+    found = faults(
+        quantity="15", price="abc", stop_trigger="trade", stop_price="240,01", duration="ioc", min_quantity="20"
+    )
+    assert found.keys() == {"quantity", "price", "stop_price", "min_quantity"}
+    assert "Use 240.00 or 240.05. (Equiduct § 6 no. 2)" in found["stop_price"]
+    assert exchange[MUSTER].results("orders/") == []
+    # Well-formed, so the engine refuses it, for one of its faults.
+    assert faults(quantity="15", price="230.01").keys() == {"quantity", "price"}
+    assert [order["status"] for order in exchange[MUSTER].results("orders/")] == ["rejected"]
+    quote = signed_in(PROBE).post("/desk/SAP/quote/", {"bid": "x", "bid_quantity": "0", "ask": "240"})
+    assert quote.context["form"].errors.keys() == {"bid", "bid_quantity", "ask_quantity"}
 
 
 def test_the_desk_shows_when_an_open_order_expires(exchange, signed_in):

@@ -54,8 +54,9 @@ def test_a_list_of_instruments_gives_the_symbols_for_an_application(exchange, dj
     assert symbols == ["SAP", "BMW"]
     licence = act(boss, "licences", kind="market_maker", instruments=symbols, equipped=True, competes_fairly=True)
     assert sorted(licence["instruments"]) == ["BMW", "SAP"]
-    for bare in ("DE0007164600\r\n\r\nbmw\r\n", "SAP, BMW", "SAP;BMW;"):
+    for bare in ("DE0007164600\r\n\r\nbmw\r\n", "SAP, BMW", "SAP;BMW;", "sep=;\nSAP\nBMW", "SAP,held\nBMW,new"):
         assert Uploaded(boss, "instrument-lists", bare).commit()["result"]["instruments"] == ["SAP", "BMW"]
+    assert Uploaded(boss, "instrument-lists", "SAP,BNW\nSIE").rows("row", "column", state="faulty") == [(1, "2")]
     with django_assert_max_num_queries(40):
         send(boss, "instrument-lists", "isin\n" + "".join(f"DE{number:010}\n" for number in range(100)))
 

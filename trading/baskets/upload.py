@@ -18,16 +18,13 @@ from portal.core.tables import Row
 from portal.core.templatetags.parts import amount
 from portal.core.uploads.kinds import Guide, Job, Kind, Line, Result, faults_of
 from portal.core.uploads.models import State
-from trading import services
+from trading import foresight, services
 from trading.api.requests import MAX_BATCH
 from trading.api.results import raise_if_unreachable
 from trading.baskets.rows import Reader
 from trading.engine import prices
-from trading.engine.models import MODELS
-from trading.engine.refusals import Code
 from trading.engine.terms import Terms
 from trading.engine.vocabulary import OrderStatus
-from trading.instruments import ladder_of
 from trading.models import Order
 from trading.runtime import senders
 from trading.services import NewOrder
@@ -118,25 +115,13 @@ def _used(firm: str, ids: list[str]) -> dict[tuple[str, str], str]:
 
 
 def _check(row: Row, instrument: Instrument, terms: Terms) -> None:
-    rules, ladder = MODELS[instrument.segment.model].rules, ladder_of(instrument)
     if instrument.status != Instrument.Status.LISTED:
         detail = gettext("%(symbol)s cannot be traded: its status is “%(status)s”.")
         row.refuse(None, detail % {"symbol": instrument.pk, "status": instrument.get_status_display()})
     if row.cells.get("currency", instrument.currency).upper() not in (instrument.currency, "€"):
         row.refuse("currency", gettext("The instrument trades in %(currency)s.") % {"currency": instrument.currency})
-    for key, price in (("price", terms.price), ("stop_price", terms.stop_price)):
-        if price and not ladder.allows(price):
-            words = {"price": prices.format_price(price), "tick": prices.format_price(ladder.tick_at(price))}
-            detail = gettext("%(price)s is not on the tick of %(tick)s") % words
-            row.refuse(key, f"{detail} ({rules[Code.PRICE_NOT_ON_TICK]}).")
-    for key, quantity in (("quantity", terms.quantity), ("peak_quantity", terms.peak_quantity)):
-        if quantity and quantity % instrument.lot:
-            detail = gettext("This is not a multiple of the lot of %(lot)d") % {"lot": instrument.lot}
-            row.refuse(key, f"{detail} ({rules[Code.QUANTITY_NOT_ROUND_LOT]}).")
-    if terms.expire_date and terms.expire_date < timezone.localdate():
-        row.refuse("expire_date", gettext("This day has passed."))
-    if terms.expire_time and terms.expire_time <= clock.now():
-        row.refuse("expire_time", gettext("This time has passed."))
+    for key, detail in foresight.faults(instrument, terms):
+        row.refuse(key, detail)
 
 
 def _described(order: NewOrder) -> str:

@@ -1,13 +1,14 @@
 """What the desk's forms share. They collect text; the API's serializers decide what is well-formed."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
 from rest_framework.exceptions import ValidationError
+from rest_framework.serializers import Serializer
 
 from portal.core.api.problems import Problem, malformed
 
@@ -39,6 +40,22 @@ class QuantityInput(forms.IntegerField):
 class DeskForm(forms.Form):
     # The field that each of the engine's refusals is about, by its code.
     refusal_fields: dict[str, str] = {}
+    # What reads the form's values, under the same names.
+    serializer: type[Serializer[Any]] | None = None
+
+    def clean(self) -> None:
+        if self.serializer:
+            self.check_each(self.serializer, dict(self.cleaned_data))
+
+    def check_each(self, serializer: type[Serializer[Any]], given: Mapping[str, Any]) -> dict[str, Any]:
+        """Shows all that the API would object to in single values, and returns the others as it reads them."""
+        fields, sound = serializer().fields, {}
+        for name, value in given.items():
+            try:
+                sound[name] = fields[name].run_validation(value)
+            except ValidationError as error:
+                self.show_error(name, [str(message) for message in error.detail])
+        return sound
 
     @contextmanager
     def showing_errors(self) -> Iterator[None]:

@@ -20,22 +20,25 @@ from trading.engine.vocabulary import TradeKind
 from trading.models import Order, Trade
 
 _TRADE_STATUSES = {"standing": _("Stands"), "cancelled": _("Cancelled"), "amended": _("Amended")}
+_WIDE_TEXT = {"th": parts.WIDE_ONLY["cell"], "td": {"class": f"wrap {parts.WIDE_ONLY['cell']['class']}"}}
 
 
 class OrderTable(parts.Table):
-    created_at = parts.Time(verbose_name=_("Entered"), linkify=("order", [tables.A("pk")]))
+    created_at = parts.Time(
+        verbose_name=_("Entered"), linkify=("order", [tables.A("pk")]), attrs={"td": {"class": "when"}}
+    )
     instrument = tables.Column(_("Instrument"), accessor="instrument_id")
     side = tables.Column(_("Side"))
     quantity = parts.Number(_("Quantity"))
-    type = tables.Column(_("Type"))
-    working_price = parts.Number(_("Limit"), decimals=2)
-    stop_price = parts.Number(_("Stop"), decimals=2)
-    filled_quantity = parts.Number(_("Filled"))
-    route = tables.Column(_("Route"))
+    type = tables.Column(_("Type"), attrs=parts.WIDE_ONLY)
+    working_price = parts.Number(_("Limit"), decimals=2, wide=True)
+    stop_price = parts.Number(_("Stop"), decimals=2, wide=True)
+    filled_quantity = parts.Number(_("Filled"), wide=True)
+    route = tables.Column(_("Route"), attrs=parts.WIDE_ONLY)
     status = parts.Status(_("Status"))
-    why = tables.Column(_("Note"), orderable=False, empty_values=(), attrs={"td": {"class": "wrap"}})
-    trader = tables.Column(_("Trader"))
-    client_order_id = tables.Column(_("Client order id"), attrs={"td": {"class": "wrap"}})
+    why = tables.Column(_("Note"), orderable=False, empty_values=(), attrs=_WIDE_TEXT)
+    trader = tables.Column(_("Trader"), attrs=parts.WIDE_ONLY)
+    client_order_id = tables.Column(_("Client order id"), attrs=_WIDE_TEXT)
 
     def render_why(self, record: Order) -> str:
         return f"{record.detail} ({record.rule})" if record.code else record.get_cancel_reason_display()

@@ -14,7 +14,8 @@ from admission.people.access import firm_to_read
 from portal.core.api.parsing import validated
 from portal.core.models import Role, User
 from portal.core.pages import tables as parts
-from trading import services, totals
+from portal.core.templatetags.parts import amount
+from trading import instruments, services, totals
 from trading.api.requests import NewOffsetReportSerializer
 from trading.models import Offsets, Quote
 from trading.pages import fragments, live
@@ -24,17 +25,22 @@ from trading.runtime.senders import Sender
 _SHOWN = 50
 
 
+class _Price(parts.Number):
+    def render(self, value: Any, record: Quote) -> str:  # type: ignore[override]
+        return amount(value, instruments.decimals(record.instrument))
+
+
 class QuoteTable(parts.Table):
     instrument = tables.Column(
         _("Instrument"), accessor="instrument_id", linkify=("instrument", [tables.A("instrument_id")])
     )
     phase = parts.Status(_("Phase"), accessor="instrument__state__phase", attrs=parts.WIDE_ONLY)
     bid_quantity = parts.Number(_("Bid quantity"), wide=True)
-    bid = parts.Number(_("Bid"), decimals=2)
-    ask = parts.Number(_("Ask"), decimals=2)
+    bid = _Price(_("Bid"))
+    ask = _Price(_("Ask"))
     ask_quantity = parts.Number(_("Ask quantity"), wide=True)
-    best_bid = parts.Number(_("Best bid"), accessor="instrument__state__best_bid", decimals=2, wide=True)
-    best_ask = parts.Number(_("Best ask"), accessor="instrument__state__best_ask", decimals=2, wide=True)
+    best_bid = _Price(_("Best bid"), accessor="instrument__state__best_bid", wide=True)
+    best_ask = _Price(_("Best ask"), accessor="instrument__state__best_ask", wide=True)
 
     class Meta:
         order_by = "instrument"
@@ -42,6 +48,8 @@ class QuoteTable(parts.Table):
 
 
 class OffsetReportForm(DeskForm):
+    serializer = NewOffsetReportSerializer
+
     price = PriceInput(label=_("Home market's price"), max_length=40)
     bought = QuantityInput(label=_("Bought"), initial=0)
     sold = QuantityInput(label=_("Sold"), initial=0)
@@ -49,7 +57,7 @@ class OffsetReportForm(DeskForm):
 
 def screen(request: HttpRequest) -> HttpResponse:
     firm, search = firm_to_read(request.user, Role.MARKET_MAKER), parts.search_text(request)
-    quotes = Quote.objects.filter(firm=firm).select_related("instrument__state")
+    quotes = Quote.objects.filter(firm=firm).select_related("instrument__state", "instrument__tick_ladder")
     if search:
         quotes = quotes.filter(instrument__in=Instrument.objects.matching(search))
     # Those that still need a report come first.

@@ -44,6 +44,7 @@ _EVENTS = {
 class AmendmentForm(DeskForm):
     """Sends only what was changed on the page, so that a colleague's amendment meanwhile stands."""
 
+    serializer = AmendmentSerializer
     refusal_fields = {"quantity_not_round_lot": "quantity", "quantity_below_filled": "quantity"}
 
     quantity = QuantityInput(label=_("New total quantity"), min_value=1, show_hidden_initial=True)
@@ -91,7 +92,7 @@ def order_page(request: HttpRequest, id: int) -> HttpResponse:
     names = [field.name for field in Order._meta.concrete_fields if field.name not in _NOT_SHOWN | as_sent]
     context = {
         "order": order,
-        "facts": facts.listed(order, [name for name in names if getattr(order, name) is not False]),
+        "facts": [_fact(order, name) for name in names if _is_stated(getattr(order, name))],
         "entries": [_moment(report) for report in order.reports.order_by("-id")[: facts.TIMELINE_LENGTH]],
         "form": form if posted or (order.status == OrderStatus.OPEN and holds(request.user, Role.TRADER)) else None,
     }
@@ -111,6 +112,15 @@ def amend(request: HttpRequest, id: int) -> HttpResponse:
         act=_("Save"),
         hint=_("An amended order loses its place in the queue (Equiduct § 12(4))."),
     )
+
+
+def _is_stated(value: Any) -> bool:
+    return value is not False and value not in (None, "")
+
+
+def _fact(order: Order, name: str) -> tuple[str, str]:
+    value = getattr(order, name)
+    return facts.label_of(Order, name), amount(value, 2) if isinstance(value, Decimal) else facts.value_of(order, name)
 
 
 def _moment(report: Report) -> facts.Moment:

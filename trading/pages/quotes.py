@@ -19,6 +19,8 @@ from trading.runtime.senders import Sender
 
 
 class QuoteForm(DeskForm):
+    serializer = NewQuoteSerializer
+
     bid = PriceInput(label=_("Bid"), max_length=40)
     bid_quantity = QuantityInput(label=_("Bid quantity"))
     ask = PriceInput(label=_("Ask"), max_length=40)

@@ -13,8 +13,10 @@ from admission import priorities
 from admission.models import Instrument
 from portal.core.api.parsing import validated
 from portal.core.api.problems import Problem
-from trading import instruments, labels, services
+from trading import foresight, instruments, labels, services
 from trading.api.requests import NewOrderSerializer
+from trading.engine.prices import MAX_QUANTITY
+from trading.engine.terms import Terms
 from trading.engine.vocabulary import Capacity, Condition, OrderType, Route, Side, StopTrigger, Validity
 from trading.models import Order
 from trading.pages.forms import DeskForm, PriceInput, QuantityInput
@@ -43,8 +45,8 @@ SHOWN_IF: dict[str, Mapping[str, Sequence[str]]] = {
 _FURTHER = ("dea_client", "client_code", "decision_code", "execution_code")
 # These stay as they were for the next order.
 _KEPT = ("side", "route", "type", "duration", "capacity", "prevent_self_match", "decision_code", "execution_code")
-# Where one of these is filled in too, the refusal may be about either field.
-_TWINS = {"price_not_on_tick": "stop_price", "quantity_not_round_lot": "peak_quantity"}
+# The engine does not say which field these are about.
+_FORESEEN = ("price_not_on_tick", "quantity_not_round_lot")
 
 
 def _new_id() -> str:
@@ -101,7 +103,7 @@ class Ticket(DeskForm):
 
     def __init__(self, firm: str, instrument: Instrument, data: Any = None, **options: Any) -> None:
         super().__init__(data, **options)
-        self.firm, self.instrument = firm, instrument
+        self.firm, self.instrument, self._foreseen = firm, instrument, dict[str, str]()
         providers = [(each.code, each.name) for each in priorities.providers(firm, instrument)]
         cast(forms.ChoiceField, self.fields["provider"]).choices = [("", _("By your firm's priority")), *providers]
 
@@ -128,6 +130,12 @@ class Ticket(DeskForm):
             if not self.applies(name):
                 self.errors.pop(name, None)
                 self.cleaned_data.pop(name, None)
+        sound = self.check_each(NewOrderSerializer, self._as_for_the_api())
+        # Stand-ins let the other fields be judged while one of these is faulty.
+        sound = {"side": Side.BUY, "quantity": MAX_QUANTITY * self.instrument.lot, **sound}
+        terms = Terms(**{name: sound[name] for name in Terms.__struct_fields__ if name in sound})
+        self._show_further(terms.contradictions())
+        self._foreseen = dict(foresight.faults(self.instrument, terms))
 
     def send(self, sender: Sender) -> Order | None:
         """The order, or None with each error beside its field."""
@@ -137,6 +145,8 @@ class Ticket(DeskForm):
                 if entry.problem:
                     raise entry.problem
                 return entry.order
+        # These stop no ticket by themselves: the engine decides, and its refusal goes on record.
+        self._show_further(self._foreseen)
         return None
 
     def following(self) -> "Ticket":
@@ -146,14 +156,17 @@ class Ticket(DeskForm):
     def show_refusal(self, problem: Problem) -> None:
         if problem.code == "duplicate_client_order_id":
             self.data = {**dict(self.data.items()), "client_order_id": _new_id()}
-        if self.cleaned_data.get(_TWINS.get(problem.code, "")):
-            self.add_error(None, problem.explanation)
-        else:
+        if not (problem.code in _FORESEEN and self._foreseen):
             super().show_refusal(problem)
 
     def show_error(self, name: str, messages: str | list[str]) -> None:
         name = _SHOWN_AS.get(name, name)
         super().show_error(name if self.applies(name) else "", messages)
+
+    def _show_further(self, faults: Mapping[str, str]) -> None:
+        for name, message in faults.items():
+            if name not in self.errors:
+                self.show_error(name, message)
 
     def _as_for_the_api(self) -> dict[str, Any]:
         given = {name: value for name, value in self.cleaned_data.items() if value not in (None, "")}

@@ -95,12 +95,17 @@ def read_table(
 
 
 def read_list(source: Source, key: str, *, max_rows: int = MAX_ROWS) -> Rows:
-    """A file without a header, with a row for each value in it, whether they stand below or beside each other."""
+    """A file without a header, with a row for each value in it, whether they stand below or beside each other.
+
+    A value's heading is the number of its column.
+    """
     rows = Rows()
     for record in next(_sheets(source), iter(())):
         if _holds_data(record, Header([], {})):
-            for value in filter(None, (_clean(part) for cell in record.cells for part in re.split("[,;|\t]", cell))):
-                _add(rows, Row(record.number, {key: ""}, {key: value}), max_rows)
+            parts = (_clean(part).strip('"') for cell in record.cells for part in re.split("[,;|\t]", cell))
+            for column, value in enumerate(parts, 1):
+                if value:
+                    _add(rows, Row(record.number, {key: str(column)}, {key: value}), max_rows)
     if not rows:
         raise TableError(_("The file is empty."))
     return rows

@@ -5,6 +5,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator
+from itertools import islice
 
 from django.utils.translation import gettext as _
 
@@ -39,8 +40,10 @@ def text_sheets(data: bytes) -> Iterator[Sheet]:
     if max(text.count("\n"), text.count("\r")) > MAX_ROWS:
         raise TableError(_("The file has more than %(most)s rows. Split it.") % {"most": f"{MAX_ROWS:,}"})
     declared = _SEPARATOR_LINE.match(text)
-    for separator in (declared[1],) if declared else SEPARATORS:
-        yield _records(text, separator)
+    if declared:
+        yield islice(_records(text, declared[1]), 1, None)
+    else:
+        yield from (_records(text, separator) for separator in SEPARATORS)
 
 
 def decode(data: bytes) -> str:

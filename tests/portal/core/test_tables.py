@@ -7,7 +7,17 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from portal.core.tables import CellError, Column, Content, TableError, parse_moment, parse_price, read_table
+from portal.core.tables import (
+    CellError,
+    Column,
+    Content,
+    Sent,
+    TableError,
+    parse_day,
+    parse_moment,
+    parse_price,
+    read_table,
+)
 
 COLUMNS = (
     Column("name", ("Bezeichnung",), required=True),
@@ -195,3 +205,29 @@ def test_time_between_moments(earlier, later, seconds):
 def test_doubtful_times_are_refused(text):
     with pytest.raises(CellError):
         parse_moment(text)
+
+
+def days(lines):
+    """Each row's first date, or None where it is refused."""
+    columns = [Column(key, content=Content.DATE) for key in ("from", "to")]
+    rows = read_table(Sent("days.csv", "\n".join(["from,to", *lines, ""]).encode()), columns)
+    found = [row.get("from", parse_day) for row in rows]
+    assert all("day or the month first" in problem.detail for row in rows for problem in row.problems)
+    return [day and day.isoformat() for day in found]
+
+
+@pytest.mark.parametrize(
+    ("lines", "expected"),
+    [
+        (["04/03/2026", "25/03/2026"], ["2026-03-04", "2026-03-25"]),
+        (["4/3/2026", "3/25/2026 00:00"], ["2026-04-03", "2026-03-25"]),
+        (["04/03/2026,25/03/2026"], ["2026-03-04"]),
+        (["04/03/2026,25/03/2026", "03/25/2026"], ["2026-04-03", "2026-03-25"]),
+        (["04/03/2026", "05/05/2026", "25.03.2026"], [None, "2026-05-05", "2026-03-25"]),
+        (["04/03/2026", "25/03/2026", "03/25/2026"], [None, None, None]),
+        (["04/03/26", "25/03/2026", "2026/03/04"], [None, "2026-03-25", "2026-03-04"]),
+    ],
+    ids=["day first", "month first", "by the file", "column before file", "no proof", "both proven", "short year"],
+)
+def test_a_slashed_date_is_settled_by_other_dates_or_refused(lines, expected):
+    assert days(lines) == expected
