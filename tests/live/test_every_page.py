@@ -3,10 +3,11 @@
 from urllib.parse import urlsplit
 
 import pytest
+from django.conf import settings
 from playwright.sync_api import expect
 
 from tests.harness.browser import barriers, photograph, sign_in_to_demo
-from tests.harness.exchange import MUSTER, PROBE, PROBE_ADMIN
+from tests.harness.exchange import MUSTER, PROBE, PROBE_ADMIN, STAFF
 from tests.harness.servers import eventually
 from tests.harness.venues import Venue
 
@@ -25,6 +26,10 @@ def demo(tmp_path_factory):
 
 def links(page, selector):
     return [urlsplit(url).path for url in page.eval_on_selector_all(selector, "links => links.map(a => a.href)")]
+
+
+def uploads(under):
+    return [path for path in settings.UPLOAD_KINDS if path.startswith(under)]
 
 
 def walk(page, paths):
@@ -66,7 +71,7 @@ def test_a_traders_pages(demo, visitor):
     resting = demo.api(MUSTER).post("orders/", json=order | {"price": "200.00"}).raise_for_status()
     receipt = f"/trades/{bought.json()['trades'][-1]['id']}/receipt/"
     page = sign_in_to_demo(visitor(demo), demo, MUSTER)
-    paths = ["/desk/SAP/", "/orders/", f"/orders/{resting.json()['id']}/", "/trades/", receipt]
+    paths = ["/desk/SAP/", "/orders/", f"/orders/{resting.json()['id']}/", "/trades/", receipt, "/orders/basket/"]
     walk(page, [*paths, "/account/keys/", "/my-account/", "/messages/"])
 
 
@@ -79,4 +84,8 @@ def test_a_firms_pages(demo, visitor):
     page = sign_in_to_demo(visitor(demo), demo, PROBE_ADMIN)
     menu = links(page, ".firm-menu a")
     assert {"/firm/people/", "/firm/licences/"} < set(menu)
-    walk(page, [*menu, "/firm/licences/new/"])
+    walk(page, [*menu, "/firm/licences/new/", *uploads("/firm/")])
+
+
+def test_the_staffs_upload_pages(demo, visitor):
+    walk(sign_in_to_demo(visitor(demo), demo, STAFF), uploads("/admin/"))
