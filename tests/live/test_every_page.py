@@ -55,7 +55,9 @@ def walk(page, paths):
 def show(page, width, scheme):
     page.set_viewport_size({"width": width, "height": 900})
     page.emulate_media(color_scheme=scheme, reduced_motion="reduce")
-    expect(page.locator("html")).to_have_attribute("data-bs-theme", scheme)
+    # The administration follows the scheme by style sheet alone.
+    if "/admin/" not in page.url:
+        expect(page.locator("html")).to_have_attribute("data-bs-theme", scheme)
 
 
 def test_the_public_site(demo, visitor):

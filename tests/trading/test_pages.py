@@ -71,9 +71,8 @@ def test_the_ticket_sends_only_the_fields_that_apply(exchange, signed_in):
 def test_the_desks_forms_name_every_fault_at_once(exchange, signed_in):
     def faults(**fields):
         ticket = {"client_order_id": "t", "side": "buy", "route": "book", "type": "limit", "capacity": "agency"}
-        return {
-            name: text for name, (text,) in client.post("/desk/SAP/", ticket | fields).context["ticket"].errors.items()
-        }
+        errors = client.post("/desk/SAP/", ticket | fields).context["ticket"].errors
+        return {name: text for name, (text,) in errors.items()}
 
     client = signed_in(MUSTER)
     Instrument.objects.filter(pk="SAP").update(lot=10)
