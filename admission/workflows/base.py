@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 MAX_RECORDS = 2000
 
 ADMIN = (Role.FIRM_ADMIN,)
+ANYONE_AT_THE_FIRM = (Role.FIRM_ADMIN, Role.TRADER, Role.COMPLIANCE)
 STAFF = (StaffGroup.ADMISSION,)
 # Sanctions are for surveillance too.
 SUPERVISORS = (StaffGroup.ADMISSION, StaffGroup.SURVEILLANCE)

@@ -7,15 +7,13 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from admission.models import Firm, Incident, Outage
-from admission.workflows.base import Link, Workflow
+from admission.workflows.base import ANYONE_AT_THE_FIRM, Link, Workflow
 from admission.workflows.firms import FIRM
 from portal.core.forms import ActForm
 from portal.core.lifecycle import NotAllowed, Transition, Who
-from portal.core.models import Role
 from portal.core.staff import StaffGroup
 
 S = Outage.Status
-_ANYONE_AT_THE_FIRM = (Role.FIRM_ADMIN, Role.TRADER, Role.COMPLIANCE)
 _OPERATIONS = (StaffGroup.MARKET_OPERATIONS,)
 _FIELDS = ["firm", "affects", "cause", "text", "contact"]
 
@@ -70,7 +68,7 @@ OUTAGE = Workflow(
             _("Reported"),
             [],
             S.SENT,
-            (*_ANYONE_AT_THE_FIRM, *_OPERATIONS),
+            (*ANYONE_AT_THE_FIRM, *_OPERATIONS),
             _("Market operations are told at once. Orders and quotes stay in force, unless a kill switch is pulled."),
             OutageForm,
             guard=_is_a_member,
@@ -88,7 +86,7 @@ OUTAGE = Workflow(
             _("News added"),
             Outage.LASTING,
             None,
-            (*_ANYONE_AT_THE_FIRM, *_OPERATIONS),
+            (*ANYONE_AT_THE_FIRM, *_OPERATIONS),
             _("The other side is told."),
             ["affects", "contact"],
             needs_reason=True,
@@ -98,7 +96,7 @@ OUTAGE = Workflow(
             _("Over"),
             Outage.LASTING,
             S.ENDED,
-            (*_ANYONE_AT_THE_FIRM, *_OPERATIONS),
+            (*ANYONE_AT_THE_FIRM, *_OPERATIONS),
             _("The other side is told. Access that the exchange has cut stays so until it ends its incident."),
         ),
     },

@@ -56,7 +56,7 @@ def words(value: Any) -> str:
 
 
 def of_form_field(field: forms.Field, value: Any) -> str:
-    if isinstance(field, forms.ModelChoiceField) and isinstance(value, str | int):
+    if isinstance(field, forms.ModelChoiceField) and isinstance(value, str | int) and value != "":
         return words(field.queryset.filter(pk=value).first() if field.queryset is not None else None)
     if isinstance(field, forms.ChoiceField) and not isinstance(field, forms.ModelChoiceField):
         return _chosen(field.choices, value)
@@ -79,6 +79,12 @@ def value_of(record: models.Model, name: str) -> str:
 def listed(record: models.Model, names: Iterable[str]) -> list[tuple[str, str]]:
     """The label and value of each of these fields that has one."""
     return [(label_of(type(record), name), text) for name in names if (text := value_of(record, name))]
+
+
+def changes(old: models.Model, new: models.Model, names: Iterable[str]) -> dict[str, list[str]]:
+    """Before and after, for those of these fields that differ."""
+    pairs = {name: [value_of(old, name), value_of(new, name)] for name in names}
+    return {name: pair for name, pair in pairs.items() if pair[0] != pair[1]}
 
 
 def timeline(record: models.Model, lifecycle: "Lifecycle | None") -> list[Moment]:

@@ -72,8 +72,7 @@ class RulesAdmin(OperationsAdmin):
     def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
         old = self.model.objects.filter(pk=obj.pk).first() or self.model()
         obj.save()
-        names = [name for name in form.fields if name != self.subject and getattr(old, name) != getattr(obj, name)]
-        changes = {name: [facts.value_of(old, name), facts.value_of(obj, name)] for name in names}
+        changes = facts.changes(old, obj, (name for name in form.fields if name != self.subject))
         audit.record(actor=actor(request), verb="change" if change else "enter", subject=obj, reason="", **changes)
         if changes:
             headline, lines = gettext("Post-trade rules changed"), facts.detail_lines(self.model, changes)

@@ -52,6 +52,14 @@ def large_from(instrument: Instrument, rules: InstrumentRules) -> int:
     return max(size for start, size in LARGE_IN_SCALE.items() if turnover is None or turnover >= start)
 
 
+def _large_value(instrument: Instrument, price: Decimal, quantity: int) -> Fraction | None:
+    """In euros, if these terms are large in scale."""
+    if (rate := units.euro_rate(instrument)) is None:
+        return None
+    value = Fraction(price) * quantity * rate
+    return value if value >= large_from(instrument, InstrumentRules.of(instrument)) else None
+
+
 def examine(report: Negotiation, price: Decimal, quantity: int, ranges: list[PriceRange]) -> Finding:
     """On what basis these terms are accepted, or `Refused`."""
     instrument = report.instrument
@@ -59,12 +67,11 @@ def examine(report: Negotiation, price: Decimal, quantity: int, ranges: list[Pri
         flags = " ".join(filter(None, (Flag.OFF_MARKET, _GROUND_FLAGS.get(report.ground))))
         return Finding(flags, _("It is off the market price, which needs the exchange's consent."))
     rules = InstrumentRules.of(instrument)
-    rate, threshold = units.euro_rate(instrument), large_from(instrument, rules)
-    large = {"threshold": units.euros(threshold), "currency": instrument.currency}
-    if rate is not None and (value := Fraction(price) * quantity * rate) >= threshold:
+    large = {"threshold": units.euros(large_from(instrument, rules)), "currency": instrument.currency}
+    if value := _large_value(instrument, price, quantity):
         large["value"] = units.euros(value)
         return Finding(Flag.LARGE, _("Its value of %(value)s is large in scale, from %(threshold)s.") % large)
-    _check_cap(instrument)
+    _refuse_if_capped(instrument)
     liquid = rules.liquid
     if found := next((each for each in ranges if each.admits(price, quantity)), None):
         return Finding(Flag.LIQUID if liquid else Flag.ILLIQUID, _("Its price is within %(range)s.") % {"range": found})
@@ -76,14 +83,14 @@ def examine(report: Negotiation, price: Decimal, quantity: int, ranges: list[Pri
         if tried
         else _("There is no market price to check the price against."),
         _("Without a rate for %(currency)s, no trade counts as large in scale.") % large
-        if rate is None
+        if units.euro_rate(instrument) is None
         else _("A trade is large in scale from %(threshold)s.") % large,
         _("An off-market price needs a ground and the exchange's consent."),
     ]
     raise Refused("price_off_market", " ".join(sentences), f"Equiduct § 37(2) no. 5 {'a' if liquid else 'b'}")
 
 
-def check_open(report: Negotiation, flags: str | None = None) -> None:
+def check_open(report: Negotiation) -> None:
     """What must hold on receipt, and again at each step up to publication."""
     instrument, words = report.instrument, {"symbol": report.instrument_id}
     if instrument.kind in _NOT_EQUITY:
@@ -98,8 +105,12 @@ def check_open(report: Negotiation, flags: str | None = None) -> None:
         if bars.on_firm(firm) or is_excluded(firm):
             detail = _("%(firm)s cannot take part in negotiated trades at present.") % {"firm": firm}
             raise Refused("party_not_eligible", detail, "Equiduct § 37(3)")
-    if flags is not None and Flag.LARGE not in flags.split():
-        _check_cap(instrument)
+
+
+def check_cap(instrument: Instrument, price: Decimal, quantity: int, flags: str) -> None:
+    """A trade with a ground is not flagged as large, but may be so."""
+    if Flag.LARGE not in flags.split() and not _large_value(instrument, price, quantity):
+        _refuse_if_capped(instrument)
 
 
 def is_excluded(firm: Firm) -> bool:
@@ -126,7 +137,7 @@ def check_once(report: Negotiation, price: Decimal, quantity: int, traded_at: da
         raise Refused("already_reported", detail % {"report": found}, "Equiduct § 37(4)")
 
 
-def _check_cap(instrument: Instrument) -> None:
+def _refuse_if_capped(instrument: Instrument) -> None:
     if InstrumentRules.of(instrument).capped or SegmentRules.of(instrument).capped:
         detail = _("The volume cap for %(symbol)s is reached. Only trades that are large in scale are accepted.")
         raise Refused("volume_cap", detail % {"symbol": instrument.pk}, "Equiduct § 37(3)")

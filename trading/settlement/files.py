@@ -8,6 +8,7 @@ from django.db.models import QuerySet
 from django.http import StreamingHttpResponse
 from rest_framework.serializers import Serializer
 
+from portal.core.api.files import attachment
 from portal.core.tables.writing import csv_chunks
 from trading.settlement import serializers
 from trading.settlement.models import Confirmation, Instruction, Run
@@ -45,6 +46,4 @@ def _name(kind: str, run: Run, firm: str | None) -> str:
 
 def _stream(name: str, records: QuerySet[Any], serializer: Serializer[Any]) -> StreamingHttpResponse:
     rows = (serializer.to_representation(each).values() for each in records.iterator(_PAGE))
-    headers = {"Content-Disposition": f'attachment; filename="{name}.csv"', "Cache-Control": "private, no-cache"}
-    chunks = csv_chunks(chain([list(serializer.fields)], rows))
-    return StreamingHttpResponse(chunks, "text/csv; charset=utf-8", headers=headers)
+    return attachment(name, csv_chunks(chain([list(serializer.fields)], rows)))

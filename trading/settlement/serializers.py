@@ -26,7 +26,9 @@ class _SettledSerializer(serializers.Serializer[Any]):
 
 class ConfirmationSerializer(_SettledSerializer):
     kind = serializers.CharField(help_text=f"One of: {', '.join(Confirmation.Kind.values)}.")
-    trade = serializers.IntegerField(source="trade_id", help_text="The print's number, which is its transaction code.")
+    trade = serializers.IntegerField(
+        source="trade_id", help_text="The print's number. In the public file, a cancellation has that of `corrects`."
+    )
     corrects = serializers.IntegerField(source="trade.corrects_id", allow_null=True)
     firm = serializers.CharField(source="firm_id")
     order = serializers.IntegerField(source="order_id", allow_null=True)

@@ -14,8 +14,7 @@ _FIELDS = ["clearing_house", "bilateral", "cycle"]
 def set_terms(terms: Terms, *, actor: audit.Actor, reason: str) -> None:
     """They apply to the trades from now on, so earlier ones are confirmed first."""
     old = Terms.objects.filter(pk=terms.segment_id).first()
-    values = {name: [facts.value_of(old or Terms(), name), facts.value_of(terms, name)] for name in _FIELDS}
-    changes = {name: pair for name, pair in values.items() if pair[0] != pair[1]}
+    changes = facts.changes(old or Terms(), terms, _FIELDS)
     if old and not changes:
         return
     while confirming.confirm_some():

@@ -9,21 +9,12 @@ from django.db.models.functions import Cast
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
-from portal.core import facts
 from portal.core.pages import tables as parts
 from portal.core.templatetags.parts import amount
 from trading.settlement import money
 from trading.settlement.models import Confirmation, Instruction, Statement
 
 _WRAP = {"td": {"class": "text-wrap"}}
-
-
-class Day(tables.Column):  # type: ignore[misc]
-    def render(self, value: Any) -> str:
-        return facts.words(value)
-
-    def value(self, value: Any) -> Any:
-        return value
 
 
 class Cash(parts.Number):
@@ -57,7 +48,7 @@ class ConfirmationTable(_Confirmations):
     quantity = parts.Number(_("Quantity"), accessor="trade__quantity")
     amount = Cash(_("Amount"), orderable=False, wide=True)
     currency = tables.Column(_("Currency"), order_by="quoted_in", attrs=parts.WIDE_ONLY)
-    settlement_date = Day(_("Settles on"))
+    settlement_date = parts.Day(verbose_name=_("Settles on"))
     state = parts.Status(_("Settlement"))
 
 
@@ -74,7 +65,7 @@ class InstructionTable(parts.Table):
     quantity = parts.Number(_("Quantity"))
     cash = Cash(_("Cash"))
     currency = tables.Column(_("Currency"))
-    settlement_date = Day(_("Settles on"))
+    settlement_date = parts.Day(verbose_name=_("Settles on"))
     settles_with = tables.Column(
         _("With"),
         order_by=["clearing_house_id", "other_firm_id"],
@@ -92,7 +83,7 @@ class InstructionTable(parts.Table):
 
 
 class StatementTable(parts.Table):
-    day = Day(_("Business day"), accessor="run__day")
+    day = parts.Day(verbose_name=_("Business day"), accessor="run__day")
     number = parts.Number(_("Run"), accessor="run__number")
     made_at = parts.Time(verbose_name=_("Made"), accessor="run__completed_at", attrs=parts.WIDE_ONLY)
     netting = tables.Column(_("Way"), attrs=parts.WIDE_ONLY)

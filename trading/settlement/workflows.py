@@ -14,17 +14,15 @@ from django.utils.translation import gettext_lazy as _
 from admission import messages
 from admission.models import Firm
 from admission.workflows import base
-from admission.workflows.base import ADMIN, PARKETT, Workflow
+from admission.workflows.base import ADMIN, ANYONE_AT_THE_FIRM, PARKETT, Workflow
 from portal.core.forms import ActForm
 from portal.core.lifecycle import SYSTEM, NotAllowed, Step, Transition, Who
-from portal.core.models import Role
 from portal.core.staff import StaffGroup
 from trading.models import Trade
 from trading.settlement.models import Arrangement, Discrepancy
 
 A, D = Arrangement.Status, Discrepancy.Status
 _OPERATIONS = (StaffGroup.MARKET_OPERATIONS,)
-_ANYONE_AT_THE_FIRM = (Role.FIRM_ADMIN, Role.TRADER, Role.COMPLIANCE)
 _REVIEW = base.review(Firm.Status, retracted=Firm.Status.DRAFT)
 
 
@@ -134,7 +132,7 @@ DISCREPANCY = Workflow(
             _("Reported"),
             [],
             D.SENT,
-            _ANYONE_AT_THE_FIRM,
+            ANYONE_AT_THE_FIRM,
             _("The exchange looks into it. In doubt, the confirmation holds (Exchange Rules § 41(3))."),
             DiscrepancyForm,
             guard=_was_admitted,
@@ -147,7 +145,7 @@ DISCREPANCY = Workflow(
             by=_OPERATIONS,
             consequence=_("The firm is sent your question."),
         ),
-        "answer": replace(_REVIEW["answer"], sources=[D.QUERIED], target=D.SENT, by=_ANYONE_AT_THE_FIRM),
+        "answer": replace(_REVIEW["answer"], sources=[D.QUERIED], target=D.SENT, by=ANYONE_AT_THE_FIRM),
         "close": Transition(
             _("Close"),
             _("Closed"),

@@ -11,6 +11,7 @@ from rest_framework.response import Response
 
 from admission.access import firm_of
 from admission.people.access import IsFirmAdminOrReading
+from portal.core.api.files import FileView
 from portal.core.api.problems import malformed
 from trading.surveillance import following
 from trading.surveillance.forms import RecordsForm
@@ -56,11 +57,8 @@ class RecordList(_Records):
         return self.get_paginated_response([dict(zip(_NAMES, row, strict=True)) for row in rows])
 
 
-class RecordFile(_Records):
+class RecordFile(FileView, _Records):
     pagination_class = None
-
-    def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
-        return super().perform_content_negotiation(request, force=True)
 
     @extend_schema(parameters=[*_FILTERS, _DETAILS], responses={(200, "text/csv"): OpenApiTypes.STR})
     def get(self, request: Request) -> StreamingHttpResponse:

@@ -168,6 +168,7 @@ class _Follower:
             phase = shadow.notes.phase
             Scribe(pen, shadow, command).record(events)
             self._watch.look_at(shadow, pen.written[start:], pen.replaced)
+            self._watch.look_at_reports(shadow, events, record.time)
             if shadow.notes.phase is not phase or books.is_due_a_mark(shadow):
                 self._marks.append(books.mark(shadow, record.time, pen.next_number - 1))
 

@@ -38,5 +38,5 @@ def browse_or_download(request: HttpRequest, form: RecordsForm, firm: str) -> di
     behind, oldest_first = not following.catch_up(PATIENCE_SECONDS), request.GET.get("sort") == "time"
     records, number = selection.records().order_by("time", "id"), request.GET.get("page", "")
     page = Paginator(records if oldest_first else records.reverse(), PER_PAGE).get_page(number[:9])
-    lines = [words.line(record.entry) for record in page]
+    lines = words.lines(record.entry for record in page)
     return {"filter": form, "page": page, "lines": lines, "behind": behind, "oldest_first": oldest_first}

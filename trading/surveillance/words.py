@@ -1,14 +1,16 @@
 """Order records in words for people."""
 
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from portal.core import clock
+from portal.core import clock, facts
 from portal.core.templatetags.parts import amount
 from trading import labels
 from trading.engine.prices import to_decimal
+from trading.models import Trade
 from trading.surveillance.records.entries import DISCONNECTED, Act, Entry, Origin, Standing
 
 
@@ -31,9 +33,28 @@ class Line(NamedTuple):
     note: str
 
 
-def line(entry: Entry) -> Line:
+def lines(entries: Iterable[Entry]) -> list[Line]:
+    entries = list(entries)
+    later = corrections(entry.fill.trade_id for entry in entries if entry.fill)
+    return [_line(entry, later) for entry in entries]
+
+
+def corrections(trades: Iterable[int]) -> dict[int, str]:
+    """What has become of those of these trades that no longer stand. Their records stay as they were."""
+    gone = Trade.objects.filter(pk__in=set(trades), cancelled_at__isnull=False)
+    cancelled, replaced = (
+        _("Trade %(id)s was cancelled on %(time)s."),
+        _("Trade %(id)s was replaced by trade %(new)s on %(time)s."),
+    )
+    return {
+        id: (replaced if new else cancelled) % {"id": id, "new": new, "time": facts.words(time)}
+        for id, new, time in gone.values_list("id", "replaced_by", "cancelled_at")
+    }
+
+
+def _line(entry: Entry, later: dict[int, str]) -> Line:
     order, fill, why = entry.order, entry.fill, entry.why
-    note = ""
+    note = later.get(fill.trade_id, "") if fill else ""
     if why:
         reasons = [*labels.cancel_reasons(), (DISCONNECTED, _("The firm's connection was lost"))]
         note = f"{why.detail} ({why.rule})" if why.rule else why.detail or label(reasons, why.code)

@@ -28,6 +28,8 @@ def of(firm: str, day: date) -> dict[str, list[Span]]:
     exemptions = Exemption.objects.filter(
         changed | Q(status__in=Exemption.IN_FORCE), firm=firm, licence__kind=Licence.Kind.MARKET_MAKER, until__gte=day
     )
+    # A claim binds at once, but excuses nothing if the exchange finds it unfounded.
+    exemptions = exemptions.exclude(status=Exemption.Status.REFUSED)
     claimed = {str(each.pk): each for each in exemptions.select_related("licence").prefetch_related("instruments")}
     for pk, spans in _spans(Exemption, list(claimed), Exemption.IN_FORCE, end).items():
         for instrument in claimed[pk].instruments.all() or claimed[pk].licence.covered():

@@ -11,8 +11,7 @@ _NAMES = [field.name for field in Thresholds._meta.concrete_fields if field.name
 def put_in_force(new: Thresholds, *, actor: audit.Actor, reason: str) -> None:
     """From their first day, in place of any that begin on the same day. Earlier days keep theirs."""
     old = Thresholds.on(new.first_day)
-    values = {name: [facts.value_of(old, name), facts.value_of(new, name)] for name in _NAMES}
-    changes = {name: pair for name, pair in values.items() if pair[0] != pair[1]}
+    changes = facts.changes(old, new, _NAMES)
     new.pk = old.pk if old.first_day == new.first_day else None
     new.save()
     audit.record(actor=actor, verb="set", subject=new, reason=reason, **changes)

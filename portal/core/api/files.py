@@ -1,9 +1,11 @@
 """What the routes that give a file share."""
 
 import re
+from collections.abc import Iterator
 from datetime import date
 from typing import Any
 
+from django.http import StreamingHttpResponse
 from django.utils import timezone
 from rest_framework.exceptions import NotFound, ValidationError
 from rest_framework.request import Request
@@ -14,6 +16,12 @@ class FileView(APIView):
     def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
         """A caller may accept `text/csv` alone, and still gets errors as JSON."""
         return super().perform_content_negotiation(request, force=True)
+
+
+def attachment(name: str, chunks: Iterator[str]) -> StreamingHttpResponse:
+    """A CSV file that is not for the public."""
+    headers = {"Content-Disposition": f'attachment; filename="{name}.csv"', "Cache-Control": "no-store"}
+    return StreamingHttpResponse(chunks, "text/csv; charset=utf-8", headers=headers)
 
 
 def past_day(text: str) -> date:

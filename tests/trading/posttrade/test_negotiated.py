@@ -148,6 +148,9 @@ def test_the_volume_cap_stops_all_but_large_trades_and_cancellations(after):
     assert refusal(after.report(3, "235.05")) == refusal(after.answer(BEISPIEL, waiting, "confirm")) == capped
     assert refusal(after.report(3, "200", ground="portfolio", reason="A basket")) == capped
     assert done(after.report(3000, "235.05"))["flags"] == "LRGS"
+    # EUR 649,800 and EUR 650,000.
+    assert refusal(after.report(3249, "200", ground="portfolio", reason="A basket")) == capped
+    assert done(after.report(3250, "200", ground="portfolio", reason="A basket"))["status"] == "applied"
     assert done(after.answer(MUSTER, published, "cancel"))["status"] == "cancelled"
 
 

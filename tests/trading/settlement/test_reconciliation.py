@@ -52,6 +52,12 @@ def paid(row):
     return row["currency"].replace("GBX", "GBP"), value.quantize(Decimal("0.01"), ROUND_HALF_UP)
 
 
+def code_of(confirmation):
+    """In the public file, a cancellation has the code of the print that it withdraws."""
+    cancels = confirmation["kind"] == "cancellation"
+    return confirmation["corrects" if cancels else "trade"], cancels
+
+
 def sums(movements):
     """By key: securities and cash. What comes to nothing is left out."""
     totals = Counter()
@@ -63,11 +69,9 @@ def sums(movements):
 
 def reconcile(exchange, days):
     """Returns the prints and the instructions."""
-    tape = {
-        row["transaction_code"]: row
-        for day in days
-        for row in table(exchange.public.get(f"files/post-trade/{day}.csv"))
-    }
+    prints = [row for day in days for row in table(exchange.public.get(f"files/post-trade/{day}.csv"))]
+    tape = {(row["transaction_code"], "CANC" in row["flags"]): row for row in prints}
+    assert len(tape) == len(prints)
     confirmations, instructions, breakdown = [], [], []
     for api in map(exchange.__getitem__, FIRMS.values()):
         confirmations += [row for day in days for row in table(api.get(f"firm/confirmations/{day}.csv"))]
@@ -76,11 +80,11 @@ def reconcile(exchange, days):
             breakdown += table(api.get(f"firm/settlement/{statement['id']}/trades.csv"))
 
     # Each print is confirmed once to a buyer and once to a seller, on its terms.
-    assert sorted((row["trade"], row["side"]) for row in confirmations) == sorted(
+    assert sorted((code_of(row), row["side"]) for row in confirmations) == sorted(
         (code, side) for code in tape for side in ("buy", "sell")
     )
     for row in confirmations:
-        printed = tape[row["trade"]]
+        printed = tape[code_of(row)]
         assert [row[name] for name in ("isin", "price", "quantity", "traded_at")] == [
             printed[name] for name in ("isin", "price", "quantity", "trading_time")
         ]
@@ -105,14 +109,14 @@ def reconcile(exchange, days):
             row["quantity"],
         )
         for row in confirmations
-        if row["kind"] == "trade" and tape[row["trade"]]["trading_system"]
+        if row["kind"] == "trade" and tape[code_of(row)]["trading_system"]
     )
 
     # A firm's instructions come to its trades that stand, and each to its breakdown.
     gone = {row["corrects"] for row in confirmations if row["kind"] == "cancellation"}
     signs = {"buy": 1, "sell": -1}
     owed = sums(
-        ((row["firm"], row["isin"], row["currency"]), sign * int(row["quantity"]), -sign * paid(tape[row["trade"]])[1])
+        ((row["firm"], row["isin"], row["currency"]), sign * int(row["quantity"]), -sign * paid(tape[code_of(row)])[1])
         for row in confirmations
         if row["kind"] != "cancellation" and row["trade"] not in gone and (sign := signs[row["side"]])
     )
@@ -125,7 +129,7 @@ def reconcile(exchange, days):
     assert max(Counter(row["reference"] for row in breakdown).values()) == 1
     # Over all firms, nothing is left.
     assert instructed("isin", "currency", "central_counterparty", "settlement_date") == {}
-    return list(tape.values()), instructions
+    return prints, instructions
 
 
 @pytest.mark.parametrize("seed", [6, 44])
@@ -175,6 +179,11 @@ def test_a_simulated_day_reconciles_also_after_mistrades_and_amendments(after, s
     assert {"book", "auction", "vbbo", "negotiated"} <= set(Trade.objects.values_list("kind", flat=True))
     assert any(trade.buyer_id == trade.seller_id for trade in Trade.objects.all())
     assert len(tape) > 50
+    for symbol in ("SAP", "BMW"):
+        listing, day = (exchange.public.get(f"instruments/{symbol}/{end}").json() for end in ("", "day/"))
+        own = [row for row in tape if row["isin"] == listing["isin"]]
+        standing = sum(int(row["quantity"]) * (-1 if "CANC" in row["flags"] else 1) for row in own)
+        assert day["volume"] + day["negotiated"]["volume"] == standing > 0
     sent = office.files()
 
     at(FRIDAY, "10:00")

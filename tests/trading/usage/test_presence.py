@@ -156,6 +156,16 @@ def test_exemptions_and_exceptional_circumstances_are_taken_off_once(day):
     assert [each["short"] for each in hours] == [True, False, False, False, False]
 
 
+def test_a_claim_that_the_exchange_refuses_excuses_nothing(day):
+    run(day, "09:00", "10:00")
+    claim = {"licence": licence().pk, "ground": "technical", "until": MONDAY, "reason": "Line down"}
+    fault = act(day.exchange[PROBE_ADMIN], "exemptions", **claim)
+    run(day, "12:00")
+    assert figures(day) == (HOUR, 0, 2 * HOUR)
+    Staff().act("exemption", fault["id"], "refuse")
+    assert figures(day) == (3 * HOUR, 0, 0)
+
+
 def test_an_exemption_lasts_over_a_weekend_and_a_holiday_has_no_duty(day):
     day.do("trading/holiday/add/", day="2030-07-09", name="A holiday", confirmed="on")
     run(day, "09:00", "17:00", on=FRIDAY)

@@ -152,9 +152,11 @@ def _pass_on(step: Step, status: str) -> None:
 def _check_open(report: Negotiation) -> None:
     """Nothing stands in the way of a cancellation."""
     if report.status in Negotiation.UNPUBLISHED:
-        conditions.check_open(report, report.flags)
-    elif report.new_price is not None:
-        conditions.check_open(report, report.new_flags)
+        conditions.check_open(report)
+        conditions.check_cap(report.instrument, report.price, report.quantity, report.flags)
+    elif report.new_price is not None and report.new_quantity is not None:
+        conditions.check_open(report)
+        conditions.check_cap(report.instrument, report.new_price, report.new_quantity, report.new_flags)
 
 
 def _print(report: Negotiation) -> Trade:

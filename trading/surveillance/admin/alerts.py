@@ -13,6 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from portal.core import audit, facts
 from portal.core.admin.base import AuditedAdmin, actor
 from portal.core.admin.operations import OperationsActsAdmin
+from portal.core.api.files import attachment
 from trading.surveillance import following, pages
 from trading.surveillance.admin.base import SurveillanceAdmin
 from trading.surveillance.alerts import evidence
@@ -34,7 +35,7 @@ class _WithEvidence(SurveillanceAdmin, OperationsActsAdmin):
         if request.GET.get("export") == "csv":
             audit.record(actor=actor(request), verb="export_evidence", subject=record)
             name = f"{self.opts.model_name}-{record.pk}-evidence"
-            return export.attachment(name, export.as_csv(evidence.pages(findings), details=True))
+            return attachment(name, export.as_csv(evidence.pages(findings), details=True))
         response: Any = super().change_view(request, object_id)
         page = Paginator(findings.select_related("alert"), FINDINGS_PER_PAGE).get_page(request.GET.get("page", "")[:9])
         response.template_name = "surveillance/evidence.html"

@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 
 from admission.models import Firm, Instrument
 from portal.core import clock
+from portal.core.api.files import attachment
 from portal.core.tables.writing import csv_chunks
 from portal.core.templatetags.parts import amount
 from trading import labels
@@ -20,7 +21,6 @@ from trading.surveillance import books, following, pages, words
 from trading.surveillance.admin.base import ReportAdmin
 from trading.surveillance.forms import BookForm
 from trading.surveillance.models import BookMark, OrderRecord
-from trading.surveillance.records import export
 from trading.surveillance.records.entries import Origin, Standing
 from trading.surveillance.records.shadow import Shadow
 
@@ -58,7 +58,7 @@ class PastBookAdmin(ReportAdmin):
             if request.GET.get("export") == "csv" and not context["behind"]:
                 self.note(request, "export_past_book", instrument=instrument.pk, moment=words.moment(time))
                 name = slugify(f"book-{instrument.pk}-{words.moment(time)}")
-                return export.attachment(name, csv_chunks(chain([_COLUMNS], _file(shadow))))
+                return attachment(name, csv_chunks(chain([_COLUMNS], _file(shadow))))
             context |= _page(instrument, shadow, time) | _neighbours(instrument, time, last)
         return self.page(request, "surveillance/book.html", _("Past books"), **context)
 
@@ -93,7 +93,7 @@ def _neighbours(instrument: Instrument, time: int, last: int | None) -> dict[str
     if last is not None:
         earlier, later = earlier.exclude(time=time, id__gt=last), records.filter(time__gte=time, id__gt=last)
     found = {"previous": earlier.last(), "next": later.first()}
-    return found | {"lines": [words.line(record.entry) for record in found.values() if record]}
+    return found | {"lines": words.lines(record.entry for record in found.values() if record)}
 
 
 def _row(order: Standing, names: dict[str, str]) -> _Row:

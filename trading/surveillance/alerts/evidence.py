@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
-from portal.core import clock
+from portal.core import clock, facts
 from portal.core.templatetags.parts import amount
 from trading.engine.prices import to_decimal
 from trading.engine.vocabulary import Side
@@ -25,9 +25,15 @@ class Exhibit(NamedTuple):
 
 def exhibits(findings: list[Finding]) -> list[Exhibit]:
     numbers = sorted({number for finding in findings for number in finding.records})
-    lines = {entry.number: words.line(entry) for entry in reading.numbered(numbers)}
+    lines = {line.number: line for line in words.lines(reading.numbered(numbers))}
+    # A negotiated trade has no records to say what became of it.
+    later = words.corrections(each.figures["trade"] for each in findings if "trade" in each.figures)
     return [
-        Exhibit(words.moment(clock.from_datetime(each.time)), describe(each), [lines[n] for n in each.records])
+        Exhibit(
+            words.moment(clock.from_datetime(each.time)),
+            f"{describe(each)} {later.get(each.figures.get('trade'), '')}".strip(),
+            [lines[number] for number in each.records],
+        )
         for each in findings
     ]
 
@@ -85,7 +91,15 @@ def _off_market(figures: dict[str, Any], terms: dict[str, str]) -> str:
     source = _("Last price on %(markets)s: %(last)s.")
     if "last" not in figures:
         source = _("Best on %(markets)s: bid %(bid)s, ask %(ask)s.")
-    return f"{trade % terms} {source % terms}"
+    return " ".join([trade % terms, source % terms, *_negotiated(figures)])
+
+
+def _negotiated(figures: dict[str, Any]) -> Iterator[str]:
+    if "trade" in figures:
+        made = {"id": figures["trade"], "time": facts.words(clock.to_datetime(figures["traded_at"]))}
+        yield _("This is the large negotiated trade %(id)s, made on %(time)s.") % made
+        if figures["buyer"] == figures["seller"]:
+            yield _("One of its parties is not a member.")
 
 
 def _cut(number: Decimal) -> Decimal:

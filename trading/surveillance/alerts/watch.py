@@ -6,10 +6,11 @@ from typing import Any, NamedTuple
 from msgspec.structs import replace
 
 from trading.engine import commands as c
+from trading.engine.events import Event, TradeReported
 from trading.engine.listing import Listing
 from trading.engine.prices import SCALE, SECOND, from_decimal
 from trading.engine.reference import References, reference_book
-from trading.engine.vocabulary import OPPOSITE, PegTo, Side, TradeKind
+from trading.engine.vocabulary import OPPOSITE, Flag, PegTo, Side, TradeKind
 from trading.surveillance.models import Alert, Position, Thresholds
 from trading.surveillance.records.entries import Entry, Fill, Standing
 from trading.surveillance.records.shadow import Execution, Notes, Shadow
@@ -54,8 +55,7 @@ class Watch:
         notes, listing = shadow.notes, shadow.notes.listing
         if listing is None or listing.test or not entries:
             return
-        scopes = ((None, listing.symbol), (listing.segment, None), (None, None))
-        limits = next(self._thresholds[scope] for scope in scopes if scope in self._thresholds)
+        limits = self._limits(listing)
         bought: Entry | None = None
         for entry in entries:
             if entry.fill is None:
@@ -69,6 +69,23 @@ class Watch:
             elif bought is not None:
                 self._self_trade(limits, bought, entry, entry.fill)
                 self._off_market(notes, listing, limits, (bought, entry), entry.fill)
+
+    def look_at_reports(self, shadow: Shadow, events: Sequence[Event], time: int) -> None:
+        """Of the negotiated trades, only the large ones have had neither a price check nor the exchange's consent."""
+        notes, listing = shadow.notes, shadow.notes.listing
+        if listing is None or listing.test:
+            return
+        for event in events:
+            if isinstance(event, TradeReported) and Flag.LARGE in (deal := event.deal).flags:
+                limits = self._limits(listing)
+                if figures := self._distance(notes, listing, limits, deal.price, deal.quantity, time):
+                    figures |= {"buyer": deal.buyer, "seller": deal.seller}
+                    figures |= {"trade": event.trade_id, "traded_at": deal.traded_at}
+                    self.found.append(Found(Alert.Kind.OFF_MARKET, deal.seller, listing.symbol, time, [], figures))
+
+    def _limits(self, listing: Listing) -> Thresholds:
+        scopes = ((None, listing.symbol), (listing.segment, None), (None, None))
+        return next(self._thresholds[scope] for scope in scopes if scope in self._thresholds)
 
     def _self_trade(self, limits: Thresholds, bought: Entry, sold: Entry, fill: Fill) -> None:
         if bought.order.firm != sold.order.firm or limits.self_trades == Thresholds.SelfTrades.OFF:
@@ -100,22 +117,29 @@ class Watch:
     def _off_market(
         self, notes: Notes, listing: Listing, limits: Thresholds, sides: tuple[Entry, Entry], fill: Fill
     ) -> None:
-        if limits.off_market_percent is None or fill.kind in _AT_A_GIVEN_PRICE:
+        bought, sold = sides
+        if fill.kind in _AT_A_GIVEN_PRICE:
             return
-        if fill.price * fill.quantity < from_decimal(limits.off_market_value):
-            return
-        (bought, sold), percent = sides, from_decimal(limits.off_market_percent)
-        prices, markets = self._reference(notes, listing, sold.time)
-        if not prices:
-            return
-        nearest = min(max(fill.price, min(prices.values())), max(prices.values()))
-        if abs(fill.price - nearest) * 100 * SCALE >= percent * nearest:
-            figures: dict[str, Any] = {"price": fill.price, "quantity": fill.quantity, "percent": percent}
-            figures |= {"nearest": nearest, "markets": markets, **prices}
+        if figures := self._distance(notes, listing, limits, fill.price, fill.quantity, sold.time):
             figures |= {"buyer": bought.order.firm, "seller": sold.order.firm}
             # In an auction, the side that went beyond the reference markets stands for the incoming one.
-            selling = fill.price < nearest if fill.aggressive is None else fill.aggressive
+            selling = fill.price < figures["nearest"] if fill.aggressive is None else fill.aggressive
             self._find(Alert.Kind.OFF_MARKET, sold if selling else bought, [bought.number, sold.number], figures)
+
+    def _distance(
+        self, notes: Notes, listing: Listing, limits: Thresholds, price: int, quantity: int, time: int
+    ) -> dict[str, Any] | None:
+        """The figures of a trade that is far from the reference markets."""
+        if limits.off_market_percent is None or price * quantity < from_decimal(limits.off_market_value):
+            return None
+        prices, markets = self._reference(notes, listing, time)
+        if not prices:
+            return None
+        percent = from_decimal(limits.off_market_percent)
+        nearest = min(max(price, min(prices.values())), max(prices.values()))
+        if abs(price - nearest) * 100 * SCALE < percent * nearest:
+            return None
+        return dict(prices, price=price, quantity=quantity, percent=percent, nearest=nearest, markets=markets)
 
     def _reference(self, notes: Notes, listing: Listing, time: int) -> tuple[dict[str, int], list[str]]:
         """The best "bid" and "ask" of the usable books, or else the "last" price, with the markets behind them."""

@@ -2,16 +2,16 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from datetime import date, datetime, time, timedelta
+from datetime import date, timedelta
 from itertools import chain
 
 from django.db.models import QuerySet
 from django.http import StreamingHttpResponse
-from django.utils import timezone
 from django.utils.text import slugify
 
-from portal.core import clock
+from portal.core.api.files import attachment
 from portal.core.tables.writing import csv_chunks
+from trading.schedule.timetable import moment
 from trading.surveillance import following
 from trading.surveillance.models import OrderRecord
 from trading.surveillance.records import fields, reading
@@ -42,7 +42,7 @@ class Selection:
         return slugify("-".join(str(part) for part in parts if part))
 
     def _start(self) -> int:
-        return _midnight(self.day) if self.day else 0
+        return moment(self.day) if self.day else 0
 
     def _without_start(self, latest: int | None = None) -> QuerySet[OrderRecord]:
         named = {"firm": self.firm, "instrument": self.instrument, "order_number": self.order}
@@ -50,7 +50,7 @@ class Selection:
         if not (self.instrument or self.order):
             records = records.filter(is_test=False)
         last = self.until or self.day
-        ends = [end for end in (latest, last and _midnight(last + timedelta(days=1)) - 1) if end is not None]
+        ends = [end for end in (latest, last and moment(last + timedelta(days=1)) - 1) if end is not None]
         return records.filter(time__lte=min(ends)) if ends else records
 
 
@@ -60,16 +60,7 @@ def download(selection: Selection, *, details: bool = False) -> StreamingHttpRes
     return attachment(selection.name, as_csv(selection.pages(), details=details))
 
 
-def attachment(name: str, chunks: Iterator[str]) -> StreamingHttpResponse:
-    headers = {"Content-Disposition": f'attachment; filename="{name}.csv"', "Cache-Control": "no-store"}
-    return StreamingHttpResponse(chunks, "text/csv; charset=utf-8", headers=headers)
-
-
 def as_csv(pages: Iterable[list[Entry]], *, details: bool = False) -> Iterator[str]:
     header = fields.FIELDS + fields.DETAILS if details else fields.FIELDS
     rows = (row[: len(header)] for page in pages for row in fields.rows(page))
     return csv_chunks(chain([header], rows))
-
-
-def _midnight(day: date) -> int:
-    return clock.from_datetime(datetime.combine(day, time.min, timezone.get_default_timezone()))
