@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from admission.models import Instrument
 from trading.engine import prices
-from trading.pages.ticket import PriceInput
+from trading.pages.forms import PriceInput
 
 MAX_AGE = timedelta(days=7)
 

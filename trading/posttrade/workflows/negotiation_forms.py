@@ -12,7 +12,7 @@ from portal.core import facts
 from portal.core.forms import ActForm
 from trading import labels
 from trading.engine.vocabulary import Side
-from trading.pages.ticket import QuantityInput
+from trading.pages.forms import QuantityInput
 from trading.posttrade.workflows.fields import InstrumentField, Price, TradingTime
 
 # The key under which the workflow hands a form the market's price ranges.
