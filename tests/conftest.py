@@ -12,6 +12,7 @@ pytest_plugins = [
     "tests.harness.venues",
     "tests.harness.browser",
     "tests.harness.accounts",
+    "tests.harness.world",
 ]
 
 

@@ -78,7 +78,7 @@ def take_turn(firm: Firm, messages: int, patience: float = MAX_DELAY_SECONDS) ->
         return 0
     quota = Quota(free, free * firm.eased_percent / 100, free * firm.slow_percent / 100, firm.calm_seconds)
     if (delay := _admit(firm.pk, quota, messages, patience)) > patience:
-        raise _over_quota(firm, delay)
+        raise _over_quota(quota, messages, delay)
     return delay
 
 
@@ -97,13 +97,25 @@ def wait_for_turn(firm: Firm, messages: int) -> None:
             _waiting[firm.pk] -= 1
 
 
-def _over_quota(firm: Firm, delay: float) -> Problem:
+def _over_quota(quota: Quota, messages: int, delay: float) -> Problem:
+    """Says when the same messages will pass, if the firm sends nothing else meanwhile, or that they never will."""
+    backlog = math.floor(MAX_DELAY_SECONDS * quota.slowed)
     detail = _(
         "Your firm is too far over its quota of %(quota)d messages a second, so nothing was sent. "
         "Wait, and keep batches small."
     )
-    retry = min(MAX_DELAY_SECONDS, max(1, math.ceil(delay - MAX_DELAY_SECONDS)))
-    return Problem(429, "over_quota", detail % {"quota": firm.message_quota}, rule="Equiduct § 10a", retry_after=retry)
+    retry: int | None = max(1, math.ceil(delay - MAX_DELAY_SECONDS))
+    if messages > quota.free + backlog:
+        retry = None
+        detail = _(
+            "A list of %(count)d can never fit your firm's quota of %(quota)d messages a second, so nothing was sent. "
+            "Split it into lists of at most %(quota)d."
+        )
+    elif messages > backlog + 1:
+        # So many fit only once the firm is free again, which each further attempt puts off.
+        retry = max(MAX_DELAY_SECONDS, 1 + Level.SLOWED * quota.calm_seconds)
+    detail %= {"quota": quota.free, "count": messages}
+    return Problem(429, "over_quota", detail, rule="Equiduct § 10a", retry_after=retry)
 
 
 def _admit(firm: str, quota: Quota, messages: int, patience: float) -> float:

@@ -53,6 +53,11 @@ class ProblemSerializer(serializers.Serializer[Any]):
             "code": serializers.CharField(),
             "detail": serializers.CharField(),
             "rule": serializers.CharField(required=False),
+            "order_id": serializers.IntegerField(required=False, help_text="A refused order that is kept on record."),
+            "outcome": serializers.ChoiceField(["not_done", "unknown"], required=False),
+            "retry_after": serializers.IntegerField(
+                required=False, allow_null=True, help_text="Seconds. Null if waiting will not help."
+            ),
             "errors": serializers.DictField(child=serializers.ListField(child=serializers.CharField()), required=False),
         }
 
@@ -95,8 +100,8 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> Response | No
         problem, headers = Problem(response.status_code, code, str(detail)), dict(response.headers)
     else:
         return None
-    if problem.status in (429, 503):
-        headers.setdefault("Retry-After", str(problem.members.get("retry_after", 1)))
+    if problem.status in (429, 503) and (seconds := problem.members.get("retry_after", 1)) is not None:
+        headers.setdefault("Retry-After", str(seconds))
     return Response(problem.document(), problem.status, headers=headers, content_type=CONTENT_TYPE)
 
 

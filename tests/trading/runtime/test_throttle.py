@@ -1,6 +1,7 @@
 """Equiduct § 10a, with a quota of 10 messages a second, slowed to 5 and eased to 8, and 2 s of calm for each step."""
 
 from collections import Counter
+from types import SimpleNamespace
 
 import pytest
 
@@ -50,9 +51,35 @@ def test_past_the_backlog_it_is_429_for_that_firm_alone(exchange, staff, monkeyp
     batch = [{"instrument": "SAP", "side": "buy", "quantity": 1, "price": "230.00"}] * 36
     answer = exchange[MUSTER].post("orders/batch/", batch)
     assert refusal(answer) == (429, "over_quota", "Equiduct § 10a")
-    assert answer["Retry-After"] == "1"
+    assert "Retry-After" not in answer
+    assert "A list of 36 can never fit" in answer.json()["detail"]
     assert exchange.depth() == ([], [])
     assert exchange[BEISPIEL].post("orders/batch/", batch).status_code == 200
+    assert exchange[MUSTER].post("orders/batch/", batch[:35])["Retry-After"] == "5"
+
+
+@pytest.mark.parametrize("before", [0, 5, 20, 35])
+@pytest.mark.parametrize("calm_seconds", [1, 10])
+def test_a_list_passes_after_the_stated_wait_and_one_that_never_can_gets_none(monkeypatch, before, calm_seconds):
+    """At most 10 pass at once, and 25 more in five seconds."""
+    firm = Firm(pk="MUSTER", message_quota=10, slow_percent=50, eased_percent=80, calm_seconds=calm_seconds)
+    now = SimpleNamespace()
+    monkeypatch.setattr(throttle, "time", SimpleNamespace(monotonic=lambda: now.second))
+
+    def wait_for(messages):
+        try:
+            throttle.take_turn(firm, messages)
+        except Problem as problem:
+            return problem.members["retry_after"]
+        return 0
+
+    for messages in range(1, 36):
+        monkeypatch.setattr(throttle, "_meters", {})
+        now.second = 100
+        assert wait_for(before) == 0
+        now.second += wait_for(messages) + 0.001
+        assert messages <= 35 - before or wait_for(messages) == 0, messages
+    assert wait_for(36) is None
 
 
 def test_with_too_many_threads_waiting_only_a_message_that_need_not_wait_passes(monkeypatch):
