@@ -41,8 +41,8 @@ def rank(kind: Past.Kind, name: str, moment: datetime, *, numeric: bool = True) 
 
 
 def instruments(moment: datetime) -> InstrumentQuerySet:
-    listings: Any = LateInstrument.objects.annotate(past_book=content(Past.Kind.BOOK, moment))
-    found: InstrumentQuerySet = listings
+    listings: Any = LateInstrument.objects
+    found: InstrumentQuerySet = listings.annotate(past_book=content(Past.Kind.BOOK, moment))
     return found
 
 

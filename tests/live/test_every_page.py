@@ -1,5 +1,6 @@
 """Each page of the portal on a running demo: accessible, clean in the console, and whole on a phone."""
 
+import json
 from urllib.parse import urlsplit
 
 import pytest
@@ -65,6 +66,24 @@ def test_the_public_site(demo, visitor):
     menus = [path for path in links(page, "header a, footer a") if not path.startswith("/api/")]
     assert {"/", "/notices/", "/hours/", "/sign-in/"} < set(menus)
     walk(page, [*menus, "/members/PROBE/", "/instruments/SAP/", f"/notices/{notice['id']}/"])
+
+
+def test_the_overview_follows_only_the_books_in_view(demo, visitor):
+    page, sent = visitor(demo, "/hours/"), []
+    page.set_viewport_size({"width": 390, "height": 400})
+    page.on("websocket", lambda socket: socket.on("framesent", lambda frame: sent.append(json.loads(frame))))
+    page.goto("/")
+
+    def followed():
+        page.wait_for_timeout(100)
+        return next((each["instruments"] for each in sent[::-1] if each["channel"] == "depth"), [])
+
+    # The first and the last of the demo's instruments, by name.
+    eventually(lambda: "ADS" in followed())
+    assert "TOTB" not in followed()
+    page.locator("[data-symbol=TOTB]").scroll_into_view_if_needed()
+    eventually(lambda: "TOTB" in followed() and "ADS" not in followed())
+    assert any(each["op"] == "unsubscribe" and "ADS" in each["instruments"] for each in sent)
 
 
 def test_a_traders_pages(demo, visitor):
