@@ -105,6 +105,8 @@ def _cells(row: Row) -> Iterator[tuple[str, str]]:
         yield from ((key, key) for key in row.headings if key.isupper())
     elif "currency" in row.cells:
         yield row.cells["currency"].upper()[:10], "rate"
+        if "rate" not in row.cells and not row.problems:
+            row.refuse("rate", _("A value is required."))
     elif "rate" in row.cells:
         row.refuse("currency", _("A value is required."))
 

@@ -78,14 +78,16 @@ def test_the_desks_forms_name_every_fault_at_once(exchange, signed_in):
     Instrument.objects.filter(pk="SAP").update(lot=10)
     assert faults(type="iceberg", duration="gtd").keys() == {"quantity", "price", "peak_quantity", "expire_date"}
     found = faults(
-        quantity="15", price="abc", stop_trigger="trade", stop_price="240,01", duration="ioc", min_quantity="20"
+        quantity="15", price="1.230,50", stop_trigger="trade", stop_price="240,01", duration="ioc", min_quantity="20"
     )
     assert found.keys() == {"quantity", "price", "stop_price", "min_quantity"}
+    assert "without a thousands separator" in found["price"]
     assert "Use 240.00 or 240.05. (Equiduct § 6 no. 2)" in found["stop_price"]
     assert exchange[MUSTER].results("orders/") == []
     # Well-formed, so the engine refuses it, for one of its faults.
     assert faults(quantity="15", price="230.01").keys() == {"quantity", "price"}
     assert [order["status"] for order in exchange[MUSTER].results("orders/")] == ["rejected"]
+    assert len(faults(quantity="10", price="230", duration="gtd", expire_date="2020-01-02")) == 1
     quote = signed_in(PROBE).post("/desk/SAP/quote/", {"bid": "x", "bid_quantity": "0", "ask": "240"})
     assert quote.context["form"].errors.keys() == {"bid", "bid_quantity", "ask_quantity"}
 

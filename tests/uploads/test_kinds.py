@@ -72,6 +72,11 @@ def test_rates_are_new_changed_or_left_for_a_later_one(exchange):
     assert dict(ExchangeRate.objects.values_list("currency", "rate")) == rates
 
 
+def test_a_row_without_its_rate_is_not_passed_over(exchange):
+    upload = Uploaded(exchange[STAFF], "rates", "date,currency,rate\n2026-04-13,USD,\n2026-04-13,CHF,0.9242\n")
+    assert upload.rows("row", "column", "subject", state="faulty") == [(2, "rate", "USD")]
+
+
 def test_the_samples_upload_as_they_are(exchange):
     for name, count in (("eurofxref-daily.xml", 30), ("eurofxref.csv", 29)):
         assert sum(Uploaded(exchange[STAFF], "rates", sample(name).read_bytes()).commit()["result"].values()) == count

@@ -22,7 +22,9 @@ class PriceInput(forms.CharField):
         text = super().to_python(value) or ""
         if re.fullmatch(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}", text):
             raise forms.ValidationError(_("This comma could mark decimals or thousands. Use a point for decimals."))
-        return text if "." in text else text.replace(",", ".", 1)
+        if not re.fullmatch(r"[+-]?[0-9]*[.,]?[0-9]*", text):
+            raise forms.ValidationError(_("Write a number such as 10.05 or 10,05, without a thousands separator."))
+        return text.replace(",", ".")
 
 
 class QuantityInput(forms.IntegerField):

@@ -25,7 +25,7 @@ _WIDE_TEXT = {"th": parts.WIDE_ONLY["cell"], "td": {"class": f"wrap {parts.WIDE_
 
 class OrderTable(parts.Table):
     created_at = parts.Time(
-        verbose_name=_("Entered"), linkify=("order", [tables.A("pk")]), attrs={"td": {"class": "when"}}
+        verbose_name=_("Entered"), linkify=("order", [tables.A("pk")]), attrs={"td": {"class": "folds"}}
     )
     instrument = tables.Column(_("Instrument"), accessor="instrument_id")
     side = tables.Column(_("Side"))
@@ -46,13 +46,13 @@ class OrderTable(parts.Table):
 
 class TradeTable(parts.Table):
     time = parts.Time(
-        verbose_name=_("Time"), linkify=("confirmation", [tables.A("pk")]), attrs={"td": {"class": "text-wrap"}}
+        verbose_name=_("Time"), linkify=("confirmation", [tables.A("pk")]), attrs={"td": {"class": "folds"}}
     )
     instrument = tables.Column(_("Instrument"), accessor="instrument_id")
     side = tables.Column(_("Side"), orderable=False, empty_values=())
     quantity = parts.Number(_("Quantity"))
     price = parts.Number(_("Price"), decimals=2)
-    kind = tables.Column(_("Kind"))
+    kind = tables.Column(_("Kind"), attrs={"td": {"class": "folds"}})
     counterparty = tables.Column(_("Counterparty"), orderable=False, empty_values=(), attrs=parts.WIDE_ONLY)
     id = tables.Column(_("Trade number"), attrs=parts.WIDE_ONLY)
     status = tables.Column(_("Status"), orderable=False)

@@ -156,6 +156,9 @@ class Ticket(DeskForm):
     def show_refusal(self, problem: Problem) -> None:
         if problem.code == "duplicate_client_order_id":
             self.data = {**dict(self.data.items()), "client_order_id": _new_id()}
+        if problem.code == "validity_not_allowed":
+            # The engine's words cover a past expiry.
+            self._foreseen = {name: text for name, text in self._foreseen.items() if not name.startswith("expire_")}
         if not (problem.code in _FORESEEN and self._foreseen):
             super().show_refusal(problem)
 
