@@ -53,6 +53,8 @@ def test_a_negotiated_trade_is_reported_confirmed_amended_and_printed(still_demo
     buyer.get_by_label("Reason").fill("We agreed on 600")
     buyer.get_by_role("button", name="Amend").click()
     seller.reload()
+    expect(seller.locator(".record-facts")).to_contain_text("New quantity600")
+    expect(seller.locator(".record-facts")).not_to_contain_text("New price")
     take(seller, "Confirm")
     expect(prints).to_contain_text(["AMND", "CANC", "NLIQ"])
     expect(prints.first).to_contain_text("600")

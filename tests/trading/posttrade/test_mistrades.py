@@ -157,6 +157,23 @@ def test_an_application_has_one_hour(after, time_machine, made, last, late):
     assert done(after.contest(trade, by=BEISPIEL, ground="joint"))["status"] == "proposed"
 
 
+def test_a_segment_has_its_own_minutes_and_thresholds_and_a_case_keeps_them(after):
+    after.segment_rules(minutes=15, deviation_percent=2, minimum_damage=50)
+    after.reference_trades("250")
+    trades = [after.trade(*terms) for terms in ((10, "255"), (9, "255.05"), (10, "255.05"))]
+    after.at("2030-10-24", "10:15")
+    cases = [done(after.contest(trade)) for trade in trades]
+    after.at("2030-10-24", "10:15:00.000010")
+    assert refusal(after.contest(trades[0], by=BEISPIEL))[1] == "too_late"
+    after.segment_rules(deviation_percent=5, minimum_damage=None)
+    tests = [read(after, case)["test"] for case in cases]
+    assert [(each["deviation_met"], each["damage_met"]) for each in tests] == [
+        (False, True),
+        (True, False),
+        (True, True),
+    ]
+
+
 def test_staff_judge_the_price_but_cannot_waive_the_minimum_damage(after):
     unmeasured = done(after.contest(after.trade(100, "240")))
     assert "do not show a faulty price" in after.decide("mistrade", unmeasured, "grant")

@@ -152,6 +152,10 @@ def test_the_volume_cap_stops_all_but_large_trades_and_cancellations(after):
     assert refusal(after.report(3249, "200", ground="portfolio", reason="A basket")) == capped
     assert done(after.report(3250, "200", ground="portfolio", reason="A basket"))["status"] == "applied"
     assert done(after.answer(MUSTER, published, "cancel"))["status"] == "cancelled"
+    after.instrument_rules(capped=False)
+    assert done(after.report(4, "235.05"))["flags"] == "NLIQ"
+    after.segment_rules(capped=True)
+    assert refusal(after.report(5, "235.05")) == capped
 
 
 def test_a_suspension_an_exclusion_and_a_bond_each_refuse(after):

@@ -22,7 +22,7 @@ from trading.posttrade.models import Negotiation
 from trading.posttrade.refusals import Refused
 from trading.posttrade.workflows import negotiation_steps as steps
 from trading.posttrade.workflows.base import TwoSided
-from trading.posttrade.workflows.negotiation_forms import RANGES, AmendmentForm, ReportForm
+from trading.posttrade.workflows.negotiation_forms import RANGES, TERMS, AmendmentForm, ReportForm
 
 S = Negotiation.Status
 _TRADERS = (Role.TRADER,)
@@ -56,6 +56,11 @@ def _change(report: Negotiation) -> str | None:
     if report.status not in Negotiation.CHANGING:
         return None
     return "cancellation" if report.new_price is None else "amendment"
+
+
+def _hidden(report: Negotiation) -> list[str]:
+    """The flags are among the extras, and of an amendment only what it changes is shown."""
+    return ["flags", *(f"new_{name}" for name in TERMS if getattr(report, f"new_{name}") == getattr(report, name))]
 
 
 def _extras(report: Negotiation) -> list[tuple[str, str]]:
@@ -94,7 +99,7 @@ NEGOTIATION = Reporting(
     opening="report",
     awaiting=Q(status__in=_WITH_STAFF),
     deciders=StaffGroup.MARKET_OPERATIONS,
-    hidden=lambda report: ["flags"],
+    hidden=_hidden,
     extras=_extras,
     extra_data=_data,
     extra_schema={
