@@ -49,9 +49,16 @@ def by_firm(rows: QuerySet[Order] | QuerySet[Quote]) -> Counter[str]:
 
 
 def check_names_no_member(text: str, instruments: Iterable[Instrument] = ()) -> None:
-    """For a text that is published. A member may be named where it is the issuer of one of the instruments."""
+    """For a text that is published."""
+    if name := member_named_in(text, instruments):
+        raise ValidationError(_("This is published, so it must not name the member %(name)s.") % {"name": name})
+
+
+def member_named_in(text: str, instruments: Iterable[Instrument] = ()) -> str | None:
+    """Its name or code. The issuer of one of the instruments does not count."""
     issuers = " ".join(map(str, instruments)).casefold()
     for code, name in Firm.objects.filter(status__in=Firm.ADMITTED).values_list("code", "name"):
         for word, flags in ((name, re.IGNORECASE), (code, re.NOFLAG)):
             if re.search(rf"(?<!\w){re.escape(word)}(?!\w)", text, flags) and word.casefold() not in issuers:
-                raise ValidationError(_("This is published, so it must not name the member %(name)s.") % {"name": word})
+                return word
+    return None

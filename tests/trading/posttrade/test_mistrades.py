@@ -120,6 +120,8 @@ def test_a_granted_mistrade_is_published_and_charged_and_the_parties_stay_unknow
     assert read(after, case, BEISPIEL)["test"] == case["test"]
     path = f"/admin/posttrade/mistrade/{case['id']}/act/grant/"
     assert staff_in(StaffGroup.MARKET_OPERATIONS).client.post(path, {"reason": "No"}).status_code == 403
+    for record, verb in ((None, "intervene"), *((case, each) for each in ("ask", "set_reference", "refuse", "grant"))):
+        assert "must not name MUSTER" in after.decide("mistrade", record, verb, trade=trade, reason="MUSTER's slip")
     assert after.decide("mistrade", case, "grant", costs="77.70") == ""
 
     assert after.tape()[1:] == [("250.00", 100, ""), ("250.00", 100, "CANC")]

@@ -284,8 +284,9 @@ def test_an_export_takes_no_more_memory_for_more_rows(exchange, monkeypatch, set
         partition = exchange[MUSTER].order("buy", 1, "230.00", condition="ioc")["id"] % 100
         gateway.submit([(partition, c.EnterOrder("SAP", "MUSTER", f"{sent}-{t.client_code}", t)) for t in terms])
         sent += orders + 1
-        response = export.download(export.Selection(until=date(2999, 1, 1)))
+        following.catch_up()
         tracemalloc.start()
+        response = export.download(export.Selection(until=date(2999, 1, 1)))
         lines = sum(chunk.count(b"\n") for chunk in response.streaming_content)
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()

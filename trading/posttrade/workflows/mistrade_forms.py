@@ -11,6 +11,7 @@ from portal.core import facts
 from portal.core.forms import ActForm
 from trading.engine.vocabulary import TradeKind
 from trading.models import Trade
+from trading.operations.publicity import member_named_in
 from trading.posttrade import assessment, costs, units
 from trading.posttrade.models import Mistrade, SegmentRules
 from trading.posttrade.workflows.fields import Price
@@ -20,6 +21,15 @@ class PartyForm(ActForm):
     def changes(self) -> dict[str, Any]:
         """Notes for which firm someone acts, so that the other party's timeline can leave them out."""
         return super().changes() | ({"party": self.who.firm} if self.who.firm else {})
+
+
+class StaffForm(ActForm):
+    def clean_reason(self) -> str:
+        reason: str = self.cleaned_data["reason"]
+        traded = [self.instance.instrument] if self.instance.instrument_id else []
+        if name := member_named_in(reason, traded):
+            raise forms.ValidationError(_("Both parties read this, so it must not name %(name)s.") % {"name": name})
+        return reason
 
 
 class CaseForm(PartyForm):
@@ -79,7 +89,7 @@ class ApplicationForm(CaseForm):
         }
 
 
-class OwnMotionForm(CaseForm):
+class OwnMotionForm(StaffForm, CaseForm):
     corrected_price = Price(
         label=_("Corrected price"),
         required=False,
@@ -108,7 +118,7 @@ def _fault(trade: Trade, price: Decimal) -> Any:
     return None
 
 
-class ReferenceForm(ActForm):
+class ReferenceForm(StaffForm):
     reference_price = Price(
         label=_("Reference price"), required=False, help_text=_("Empty to go back to the one that Parkett has found.")
     )
@@ -117,7 +127,7 @@ class ReferenceForm(ActForm):
         fields = ["reference_price"]
 
 
-class DecisionForm(ActForm):
+class DecisionForm(StaffForm):
     costs = forms.DecimalField(label=_("Costs in EUR"), required=False, min_value=0, max_digits=11, decimal_places=2)
 
     def is_charged(self) -> bool:

@@ -177,6 +177,7 @@ MISTRADE: Contesting = Contesting(
             None,
             _STAFF,
             _("Both parties are sent your words, so name neither. They answer with a statement."),
+            forms.StaffForm,
         ),
         "set_reference": Transition(
             _("Set the reference price"),
