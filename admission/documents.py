@@ -27,6 +27,7 @@ _TYPES = {
     b"\x89PNG\r\n\x1a\n": ("image/png", (".png",)),
     b"\xff\xd8\xff": ("image/jpeg", (".jpg", ".jpeg")),
 }
+MEDIA_TYPES = [media_type for media_type, _endings in _TYPES.values()]
 
 
 class UploadForm(forms.Form):

@@ -13,6 +13,7 @@ pytest_plugins = [
     "tests.harness.browser",
     "tests.harness.accounts",
     "tests.harness.world",
+    "tests.harness.asgi",
 ]
 
 

@@ -91,7 +91,7 @@ class DocumentList(ListModelMixin, _Documents):
 
 
 class DocumentDetail(_Documents):
-    @extend_schema(responses={(200, "application/octet-stream"): OpenApiTypes.BINARY})
+    @extend_schema(responses={(200, *documents.MEDIA_TYPES): OpenApiTypes.BINARY})
     def get(self, request: Request, id: int) -> HttpResponse:
         """The file itself."""
         return documents.download(self.get_object())

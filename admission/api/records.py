@@ -35,9 +35,13 @@ class _RecordSerializer(serializers.ModelSerializer[Any]):
     acts = serializers.ListField(child=serializers.CharField(), required=False, help_text="Those you can take now.")
     timeline = MomentSerializer(many=True, required=False)
 
+    # Those that only some of a firm's roles get, and that the schema therefore must not promise.
+    confidential: frozenset[str] = frozenset()
+
     def build_field(self, field_name: str, info: Any, model_class: Any, nested_depth: int) -> Any:
         if field_name in _NAMED_BY:
-            return serializers.SlugRelatedField, {"slug_field": _NAMED_BY[field_name], "read_only": True}
+            options = {"read_only": True, "allow_null": model_class._meta.get_field(field_name).null}
+            return serializers.SlugRelatedField, {"slug_field": _NAMED_BY[field_name], **options}
         if isinstance(model_class._meta.get_field(field_name), AmountField):
             return serializers.CharField, {"read_only": True, "allow_null": True}
         return super().build_field(field_name, info, model_class, nested_depth)
@@ -114,7 +118,8 @@ def views(workflow: Workflow) -> dict[str, Any]:
         [model._meta.pk.name, "status", "status_since", "revision", *workflow.shown, "acts", "timeline"]
     )
     meta = type("Meta", (), {"model": model, "fields": list(fields)})
-    record = type(f"{name}RecordSerializer", (_RecordSerializer,), {"Meta": meta})
+    confidential = frozenset(workflow.shown) - frozenset(workflow.open_to_all or workflow.shown)
+    record = type(f"{name}RecordSerializer", (_RecordSerializer,), {"Meta": meta, "confidential": confidential})
     whole = record
     if extra := workflow.extra_schema:
         whole = type(

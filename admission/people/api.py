@@ -133,7 +133,7 @@ class SentDetail(_Sent):
     def get(self, request: Request, id: int) -> Response:
         return Response(InvitationSerializer(self.get_object()).data)
 
-    @extend_schema(responses=InvitationSerializer)
+    @extend_schema(responses={200: InvitationSerializer})
     def delete(self, request: Request, id: int) -> Response:
         """Revokes an open invitation."""
         invitation = self.get_object()

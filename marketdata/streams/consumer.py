@@ -150,7 +150,7 @@ class MarketConsumer(AsyncWebsocketConsumer):  # type: ignore[misc]
             raise Problem(
                 400, "too_many_subscriptions", f"A socket follows `{channel}` for {limit} instruments at most."
             )
-        if channel == "vbbo" and self.hub.count("vbbo") + len(topics) > MAX_VBBO_TOPICS_OF_ALL_SOCKETS:
+        if channel == "vbbo" and self.hub.count("vbbo", topics) > MAX_VBBO_TOPICS_OF_ALL_SOCKETS:
             raise Problem(400, "too_many_subscriptions", "This server is calculating as many VBBOs as it can.")
 
     def _switch(self, topic: Topic, *, on: bool) -> None:

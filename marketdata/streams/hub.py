@@ -71,8 +71,8 @@ class Hub:
             for task in self._tasks:
                 task.cancel()
 
-    def count(self, channel: str) -> int:
-        return sum(topic.channel == channel for topic in self._readers)
+    def count(self, channel: str, further: Sequence[Topic]) -> int:
+        return sum(topic.channel == channel for topic in {*self._readers, *further})
 
     def join(self, topic: Topic, reader: Reader) -> None:
         self._readers.setdefault(topic, set()).add(reader)

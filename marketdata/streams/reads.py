@@ -104,10 +104,8 @@ def look_up(names: list[str], user: Any, delay: int) -> tuple[list[tuple[Instrum
     """Each name's instrument with its depth, and where the trades stand."""
     sight = Sight(delay)
     listings = sight.instruments().visible_to(user).select_related("state")
-    by_symbol = listings.in_bulk(names)
-    found = [by_symbol.get(name) or listings.named(name) for name in names]
-    depths = [(listing, depth(instruments.state_of(listing), sight)) if listing else None for listing in found]
-    return depths, Changes(position=sight.position())
+    found = {name: (each, depth(instruments.state_of(each), sight)) for name, each in listings.all_named(names).items()}
+    return [found.get(name.upper()) for name in names], Changes(position=sight.position())
 
 
 def delay_of(caller: Caller) -> int:

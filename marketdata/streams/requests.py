@@ -35,7 +35,7 @@ class Request(Struct, forbid_unknown_fields=True):
 
 
 def parse(frame: str | bytes) -> Request:
-    if len(frame) > MAX_FRAME_BYTES:
+    if len(frame.encode() if isinstance(frame, str) else frame) > MAX_FRAME_BYTES:
         raise Problem(400, "too_large", f"A message has at most {MAX_FRAME_BYTES:,} bytes.")
     try:
         return msgspec.json.decode(frame, type=Request)

@@ -57,7 +57,7 @@ class OrderDetail(_Orders):
         arguments = self.arguments(requests.AmendmentSerializer)
         return Response(self.get_serializer(services.amend_order(self.sender, order, **arguments)).data)
 
-    @extend_schema(parameters=[requests.IdsSerializer], responses=OrderSerializer)
+    @extend_schema(parameters=[requests.IdsSerializer], responses={200: OrderSerializer})
     def delete(self, request: Request, id: int) -> Response:
         """Cancels an open order."""
         order = services.cancel_order(self.sender, self.get_object(), **self.arguments(requests.IdsSerializer))

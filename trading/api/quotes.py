@@ -62,7 +62,7 @@ class QuoteList(ListModelMixin, _Quotes):
 
 
 class QuoteDetail(_Quotes):
-    @extend_schema(parameters=[requests.IdsSerializer], responses=responses.QuoteSerializer)
+    @extend_schema(parameters=[requests.IdsSerializer], responses={200: responses.QuoteSerializer})
     def delete(self, request: Request, name: str) -> Response:
         """Withdraws your firm's quote, if it has one."""
         instrument = Instrument.objects.named(name)

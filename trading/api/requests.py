@@ -85,11 +85,7 @@ class _ListSerializer(StrictSerializer):
 
     def run_validation(self, data: Any = serializers.empty) -> Any:
         (name,) = self.fields
-        data = {name: data} if isinstance(data, list) else data
-        # DRF would read every item before it looks at the length.
-        if isinstance(data, dict) and isinstance(data.get(name), list) and len(data[name]) > MAX_BATCH:
-            raise serializers.ValidationError({name: [f"A batch has at most {MAX_BATCH} {name}."]})
-        return super().run_validation(data)
+        return super().run_validation({name: data} if isinstance(data, list) else data)
 
 
 class BatchSerializer(_ListSerializer):

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from portal.core.api.parsing import TimeField
@@ -116,10 +117,15 @@ class ReportSerializer(serializers.Serializer[Any]):
     algorithm = serializers.CharField(required=False)
 
 
+@extend_schema_field({"type": "integer", "nullable": True, "enum": [None]})
+class _NoIdField(serializers.IntegerField):
+    """Always null, which tells this answer from an order."""
+
+
 class UnrecordedOrderSerializer(serializers.Serializer[Any]):
     """An order of a batch that has no record: it was `rejected` before it got one, or its outcome is `unknown`."""
 
-    id = serializers.IntegerField(allow_null=True)
+    id = _NoIdField(allow_null=True)
     client_order_id = serializers.CharField()
     instrument = serializers.CharField()
     status = serializers.CharField()

@@ -7,10 +7,8 @@ from typing import Any
 from django import forms
 from rest_framework import serializers
 
-from portal.core.api.parsing import FlagField, StrictSerializer, WholeNumberField
+from portal.core.api.parsing import MAX_ITEMS, FlagField, StrictSerializer, WholeNumberField
 from portal.core.forms import MAX_TEXT, ActForm
-
-_MAX_ITEMS = 5000
 
 
 class _String(serializers.CharField):
@@ -55,7 +53,7 @@ def _field(field: forms.Field) -> serializers.Field[Any, Any, Any, Any]:
         case "object", _:
             return serializers.DictField(child=WholeNumberField(), **options)
         case ("list", _) | (_, forms.MultipleChoiceField()):
-            return serializers.ListField(child=_String(), max_length=_MAX_ITEMS, **options)
+            return serializers.ListField(child=_String(), max_length=MAX_ITEMS, **options)
         case _, forms.ModelChoiceField():
             return _Key(max_length=254, **options)
         case _, forms.BooleanField():

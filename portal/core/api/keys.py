@@ -46,7 +46,7 @@ class KeyList(_OwnKeys, generics.ListAPIView[ApiKey]):
 class KeyDetail(_OwnKeys):
     lookup_field = "id"
 
-    @extend_schema(responses=KeySerializer)
+    @extend_schema(responses={200: KeySerializer})
     def delete(self, request: Request, id: int) -> Response:
         """Revokes a key at once."""
         key = self.get_object()

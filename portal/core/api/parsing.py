@@ -12,6 +12,9 @@ from rest_framework.settings import api_settings
 
 from portal.core import clock
 
+# In a list or an object whose field has no limit of its own.
+MAX_ITEMS = 5000
+
 
 class JsonParser(BaseParser):
     media_type = "application/json"
@@ -37,6 +40,12 @@ class StrictSerializer(serializers.Serializer[Any]):
                 raise serializers.ValidationError({name[:80]: ["There is no such field."] for name in unknown[:20]})
             # Null says the same as leaving an optional field out.
             data = {name: value for name, value in data.items() if value is not None or self.fields[name].required}
+            for name, value in data.items():
+                # DRF would read every item, and keep a fault for each, before it looks at the length.
+                if isinstance(self.fields[name], serializers.ListField | serializers.DictField):
+                    most = getattr(self.fields[name], "max_length", None) or MAX_ITEMS
+                    if isinstance(value, list | dict) and len(value) > most:
+                        raise serializers.ValidationError({name: [f"Must have at most {most:,} items."]})
         return super().run_validation(data)
 
 

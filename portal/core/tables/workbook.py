@@ -46,18 +46,13 @@ def _unpack(data: bytes) -> io.BytesIO:
         with zipfile.ZipFile(io.BytesIO(data)) as archive, zipfile.ZipFile(unpacked, "w") as copy:
             if "xl/workbook.xml" not in archive.namelist():
                 raise TableError(_("The file is an archive but not an xlsx workbook. Unpack it, or save it as xlsx."))
-            if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
-                raise TableError(
-                    _("The workbook unpacks to more than %(most)s MB. Split it.")
-                    % {"most": MAX_UNPACKED_BYTES // MEGABYTE}
-                )
-            # Reading a member to its end also proves that it is no larger than it claims.
-            for name in dict.fromkeys(archive.namelist()):
-                content = archive.read(name)
-                if name.endswith(".xml") and b"sheetData" in content:
-                    parser = expat.ParserCreate()
-                    parser.StartElementHandler = _Extent().visit
-                    parser.Parse(content, True)
+            _require_small(sum(member.file_size for member in archive.infolist()))
+            parts = {name: _read(archive, name) for name in dict.fromkeys(archive.namelist())}
+            lengths = _shared_lengths(parts)
+            for name in list(parts):
+                content = parts.pop(name)
+                if b"sheetData" in content:
+                    _Extent(lengths).follow(content)
                     # Calamine reads an error such as #DIV/0! as an empty cell; as text it gets reported.
                     content = content.replace(b' t="e"', b' t="str"')
                 copy.writestr(name, content)
@@ -67,11 +62,67 @@ def _unpack(data: bytes) -> io.BytesIO:
     return unpacked
 
 
-class _Extent:
-    """Follows a sheet's XML to see how far its filled cells reach."""
+def _require_small(size: int) -> None:
+    if size > MAX_UNPACKED_BYTES:
+        most = MAX_UNPACKED_BYTES // MEGABYTE
+        raise TableError(_("The workbook unpacks to more than %(most)s MB. Split it.") % {"most": most})
 
-    def __init__(self) -> None:
-        self.row = self.column = self.height = self.width = 0
+
+def _read(archive: zipfile.ZipFile, name: str) -> bytes:
+    """Unpacks no more than the member claims to hold. With other methods than these, `zipfile` cannot stop there."""
+    member = archive.getinfo(name)
+    if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise TableError(_DAMAGED)
+    with archive.open(member) as file:
+        return file.read(member.file_size)
+
+
+def _parser() -> expat.XMLParserType:
+    def refuse(*_declaration: object) -> None:
+        raise TableError(_DAMAGED)
+
+    parser = expat.ParserCreate()
+    parser.buffer_text, parser.StartDoctypeDeclHandler = True, refuse
+    return parser
+
+
+def _shared_lengths(parts: dict[str, bytes]) -> list[int]:
+    """The size of each text that cells name by its number. Every such cell gets a copy of its own when it is loaded."""
+    tables = [part for name, part in parts.items() if name.lower().endswith("sharedstrings.xml")]
+    if len(tables) > 1:
+        raise TableError(_DAMAGED)
+    parser, lengths, start = _parser(), list[int](), None
+
+    def begin(name: str, _attributes: object) -> None:
+        nonlocal start
+        if name.rpartition(":")[2] == "si":
+            if start is not None:
+                raise TableError(_DAMAGED)
+            start = parser.CurrentByteIndex
+
+    def end(name: str) -> None:
+        nonlocal start
+        if start is not None and name.rpartition(":")[2] == "si":
+            lengths.append(parser.CurrentByteIndex - start)
+            start = None
+
+    parser.StartElementHandler, parser.EndElementHandler = begin, end
+    for table in tables:
+        parser.Parse(table, True)
+    return lengths
+
+
+class _Extent:
+    """Follows a sheet's XML to see how far its filled cells reach, and how much shared text they repeat."""
+
+    def __init__(self, lengths: list[int]) -> None:
+        self.row = self.column = self.height = self.width = self.repeated = 0
+        self.lengths, self.longest, self.is_shared = lengths, max(lengths, default=0), False
+        self.parser, self.number = _parser(), list[str]()
+
+    def follow(self, content: bytes) -> None:
+        self.parser.StartElementHandler = self.visit
+        self.parser.Parse(content, True)
 
     def visit(self, name: str, attributes: dict[str, str]) -> None:
         tag = name.rpartition(":")[2]
@@ -79,8 +130,19 @@ class _Extent:
             self.row, self.column = int(attributes.get("r", self.row + 1)), 0
         elif tag == "c":
             self._move(attributes.get("r"))
+            self.is_shared = attributes.get("t") == "s"
         elif tag in ("v", "is"):
             self._fill()
+            if self.is_shared:
+                self.parser.CharacterDataHandler, self.parser.EndElementHandler = self.number.append, self._repeat
+
+    def _repeat(self, _name: str) -> None:
+        text = "".join(self.number)
+        self.number.clear()
+        self.parser.CharacterDataHandler = self.parser.EndElementHandler = None
+        is_known = text.isascii() and text.isdigit() and int(text) < len(self.lengths)
+        self.repeated += self.lengths[int(text)] if is_known else self.longest
+        _require_small(self.repeated)
 
     def _move(self, reference: str | None) -> None:
         if reference is None:

@@ -17,6 +17,7 @@ from portal.core.api.parsing import FlagField, StrictSerializer, TimeField, Whol
 from portal.core.api.problems import Problem, malformed
 from portal.core.models import User
 from portal.core.pages.tables import ENDINGS
+from portal.core.tables.writing import XLSX
 from portal.core.uploads import pages, services
 from portal.core.uploads.kinds import Kind
 from portal.core.uploads.models import State, Upload
@@ -99,7 +100,7 @@ class Uploads(_View):
 
 
 class Template(_View):
-    @extend_schema(parameters=[_TemplateFilter], responses={(200, "application/octet-stream"): OpenApiTypes.BINARY})
+    @extend_schema(parameters=[_TemplateFilter], responses={(200, "text/csv", XLSX): OpenApiTypes.BINARY})
     def get(self, request: Request) -> HttpResponse:
         """A file to fill in, with example rows."""
         self.kind.firm_of(self.user)
@@ -111,7 +112,7 @@ class Detail(_View):
         """An upload's status, progress and counts."""
         return Response(FileUploadSerializer(services.find(self.user, self.kind, id)).data)
 
-    @extend_schema(responses=FileUploadSerializer)
+    @extend_schema(responses={200: FileUploadSerializer})
     def delete(self, request: Request, id: int) -> Response:
         """Discards an upload that has not been committed, or stops a recording."""
         return self.answer(services.discard(self.kind, services.find(self.user, self.kind, id)))
