@@ -1,9 +1,12 @@
 """Reads a request's body before a thread is spent on it."""
 
+import codecs
 import json
+from collections.abc import Iterable
 from typing import Any
 
 from django.conf import settings
+from django.utils.http import parse_header_parameters
 
 from portal.core.api.problems import CONTENT_TYPE, Problem
 
@@ -25,11 +28,10 @@ class WholeBody:
             body += message.get("body", b"")
             more, too_large = message.get("more_body", False), len(body) > limit
         if too_large:
-            problem = Problem(413, "too_large", f"A request's body has at most {limit:,} bytes.")
-            await send(
-                {"type": "http.response.start", "status": 413, "headers": [(b"content-type", CONTENT_TYPE.encode())]}
-            )
-            await send({"type": "http.response.body", "body": json.dumps(problem.document()).encode()})
+            await _refuse(send, Problem(413, "too_large", f"A request's body has at most {limit:,} bytes."))
+            return
+        if problem := media_type_problem(scope["headers"]):
+            await _refuse(send, problem)
             return
 
         async def whole() -> dict[str, Any]:
@@ -37,3 +39,32 @@ class WholeBody:
 
         headers = [header for header in scope["headers"] if header[0] not in (b"content-length", b"transfer-encoding")]
         await self.application({**scope, "headers": [*headers, (b"content-length", b"%d" % len(body))]}, whole, send)
+
+
+def media_type_problem(headers: Iterable[tuple[bytes, bytes]]) -> Problem | None:
+    """Django would fail on these, some of them before any of its error handling has begun."""
+    for name, value in headers:
+        if name in (b"content-type", b"accept") and b";" in value:
+            text = value.decode("latin-1")
+            try:
+                for media_type in (text, *text.split(",")):
+                    charset = parse_header_parameters(media_type)[1].get("charset")
+                    if charset and name == b"content-type" and not _is_usable(charset):
+                        return Problem(415, "unsupported_media_type", "Send the body with the charset UTF-8.")
+            except ValueError:
+                return Problem(400, "malformed", f"The header {name.decode().title()} is malformed.")
+    return None
+
+
+def _is_usable(charset: str) -> bool:
+    try:
+        return codecs.lookup(charset).name.startswith(("utf-8", "ascii", "iso8859-", "cp125"))
+    except LookupError:
+        # Django ignores one that it does not know.
+        return True
+
+
+async def _refuse(send: Any, problem: Problem) -> None:
+    headers = [(b"content-type", CONTENT_TYPE.encode())]
+    await send({"type": "http.response.start", "status": problem.status, "headers": headers})
+    await send({"type": "http.response.body", "body": json.dumps(problem.document()).encode()})

@@ -4,6 +4,8 @@ from typing import Any
 
 from csp.constants import UNSAFE_INLINE
 from csp.decorators import csp_update
+from django.conf import settings
+from django.core.exceptions import RequestDataTooBig, TooManyFieldsSent, TooManyFilesSent
 from django.http import HttpRequest, HttpResponse
 from django.views import defaults
 from drf_spectacular.views import SpectacularSwaggerSplitView
@@ -18,8 +20,21 @@ api_docs = csp_update({"style-src": ["'self'", UNSAFE_INLINE]})(
 
 def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
     if _is_api(request):
-        return Problem(400, "malformed", "The request is malformed, or names a host that is not allowed.").response()
+        return _cause(exception).response()
     return defaults.bad_request(request, exception)
+
+
+def _cause(exception: Exception) -> Problem:
+    match exception:
+        case RequestDataTooBig():
+            return Problem(413, "too_large", f"Beside its files, a body has at most {settings.MAX_BODY_BYTES:,} bytes.")
+        case TooManyFieldsSent():
+            detail = f"A request has at most {settings.DATA_UPLOAD_MAX_NUMBER_FIELDS:,} parameters."
+        case TooManyFilesSent():
+            detail = f"A request has at most {settings.DATA_UPLOAD_MAX_NUMBER_FILES:,} files."
+        case _:
+            detail = "The request is malformed, or names a host that is not allowed."
+    return Problem(400, "malformed", detail)
 
 
 def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:

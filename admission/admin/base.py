@@ -56,6 +56,10 @@ class AdmissionAdmin(AuditedAdmin):
                 changes[formset.prefix] = (facts.words(formset.queryset.all()), facts.words(kept))
         services.change(form.instance, changes, actor=actor(request), related=related)
 
+    def construct_change_message(self, request: HttpRequest, form: Any, formsets: Any, add: bool = False) -> list[Any]:
+        """Django's own would look at what the formsets have saved, which they have not if nothing has changed."""
+        return []
+
     def log_addition(self, request: HttpRequest, obj: Any, message: Any) -> Any:
         """The service has recorded it."""
 

@@ -41,8 +41,9 @@ class Socket(Connection):
         return await self.answer()
 
     async def answer(self):
-        while (message := json.loads((await self.next())["text"]))["channel"] not in ("ack", "error"):
-            pass
+        async with asyncio.timeout(30):
+            while (message := json.loads((await self.next())["text"]))["channel"] not in ("ack", "error"):
+                pass
         return message
 
     async def close(self):

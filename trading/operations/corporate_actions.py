@@ -5,7 +5,6 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin
-from django.contrib.admin.widgets import AutocompleteSelect
 from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext
@@ -14,6 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from admission import messages, notices
 from admission.models import Decision, Firm, Instrument
 from portal.core import clock, facts
+from portal.core.admin.widgets import AutocompleteSelect
 from portal.core.forms import ActForm, from_today
 from portal.core.lifecycle import Lifecycle, NotAllowed, Step, Transition, Who
 from portal.core.staff import StaffGroup

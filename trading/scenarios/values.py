@@ -149,7 +149,7 @@ def fields(value: object, readers: Mapping[str, Reader[Any]], required: Collecti
     for key, item in _object(value).items():
         if key not in readers:
             hints = [f' Did you mean "{match}"?' for match in get_close_matches(shorten(key), readers, n=1)]
-            raise Malformed(f"Unknown field.{''.join(hints)}", shorten(key) or '""')
+            raise Malformed(f"Unknown field.{''.join(hints)}", shorten(key) if key.strip() else f'"{shorten(key)}"')
         if item is not None:
             found[key] = _inside(key, readers[key], item)
     for key in required:

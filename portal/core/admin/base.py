@@ -13,6 +13,7 @@ from django.urls import URLPattern, path, reverse
 from django.utils.translation import gettext_lazy as _
 
 from portal.core import audit, facts
+from portal.core.admin.widgets import AutocompleteSelect, AutocompleteSelectMultiple
 from portal.core.lifecycle import Lifecycle, Who
 from portal.core.models import User
 from portal.core.pages.acts import attempt
@@ -54,6 +55,12 @@ class AuditedAdmin(ModelAdmin):
 
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return False
+
+    def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
+        if db_field.name in self.get_autocomplete_fields(request):
+            widget = AutocompleteSelectMultiple if db_field.many_to_many else AutocompleteSelect
+            kwargs.setdefault("widget", widget(db_field, self.admin_site))
+        return super().formfield_for_dbfield(db_field, request, **kwargs)
 
     def log_addition(self, request: HttpRequest, obj: Any, message: Any) -> Any:
         audit.record(actor=actor(request), verb="enter", subject=obj)

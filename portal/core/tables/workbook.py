@@ -56,7 +56,7 @@ def _unpack(data: bytes) -> io.BytesIO:
                     # Calamine reads an error such as #DIV/0! as an empty cell; as text it gets reported.
                     content = content.replace(b' t="e"', b' t="str"')
                 copy.writestr(name, content)
-    except (zipfile.BadZipFile, zlib.error, expat.ExpatError, EOFError, RuntimeError, ValueError):
+    except (zipfile.BadZipFile, zlib.error, expat.ExpatError, EOFError, LookupError, RuntimeError, ValueError):
         raise TableError(_DAMAGED) from None
     unpacked.seek(0)
     return unpacked

@@ -20,6 +20,9 @@ def findings():
 
     class Listener(logging.Handler):
         def emit(self, record):
+            if record.name.startswith("django.security."):
+                # Django has answered 400.
+                return
             if record.exc_info:
                 found.add_error(record.exc_info[1], found.example)
             else:

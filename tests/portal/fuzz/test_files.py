@@ -131,3 +131,11 @@ def test_what_is_no_number_is_a_fault_in_its_cell(exchange, kind, header, row, c
     content = "\n".join([header, *map(row.format, NO_NUMBERS)])
     upload = Uploaded(uploader(exchange, kind), kind, content, **(RECORDING if kind == "recordings" else {}))
     assert set(upload.rows("row", "column", state="faulty")) >= {(2 + at, column) for at in range(len(NO_NUMBERS))}
+
+
+def test_a_sheet_in_an_unknown_encoding_is_damage(exchange):
+    sheet = b'<?xml version="1.0" encoding="none"?><worksheet><sheetData/></worksheet>'
+    with zipfile.ZipFile(file := io.BytesIO(template(exchange, "rates", "xlsx")), "a") as archive:
+        archive.writestr("xl/worksheets/further.dat", sheet)
+    with pytest.raises(TableError, match="damaged"):
+        read_rates(Sent("file", file.getvalue()))

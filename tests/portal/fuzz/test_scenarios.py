@@ -35,7 +35,7 @@ def test_a_spoilt_scenario_runs_or_exits_2_naming_the_line(tmp_path, findings):
             result.out.encode()
             if result.code == 2:
                 (error,) = result.errors
-                assert (int(re.match(r"line (\d+): \S", error)[1]) > at, result.out) == (True, "")
+                assert (int(re.match(r"line (\d+): .*\w", error)[1]) > at, result.out) == (True, "")
                 assert len(error) < 1000
     findings.require_none()
     assert findings.outcomes.keys() == {0, 1, 2}

@@ -4,6 +4,8 @@ import json
 
 import pytest
 
+from marketdata.streams import requests
+from portal.core.api.problems import Problem
 from tests.harness.exchange import PROBE
 from tests.portal.fuzz.junk import NO_NUMBERS, rounds, spoil_bytes, spoil_json, with_literal
 from trading.api.requests import NewOrderSerializer
@@ -41,6 +43,14 @@ SOUND = {
 }
 
 
+def asks_for_no_answer(frame):
+    """On the public socket, a sound request without an id."""
+    try:
+        return requests.parse(frame).id is None
+    except Problem:
+        return False
+
+
 async def connect(server, name, caller):
     socket = await server.socket(name, caller)
     assert socket.refusal is None
@@ -64,8 +74,7 @@ def test_a_spoilt_message_is_answered_and_the_socket_stays_open(server, priced, 
                 frame = spoil_bytes(dice, json.dumps(message).encode())
             else:
                 frame = spoil_json(dice, message, NewOrderSerializer().fields if "price" in message else ())
-            if name == "market" and frame == json.dumps(message | {"id": None}):
-                # Without an id, nothing is acknowledged.
+            if name == "market" and asks_for_no_answer(frame):
                 continue
             with findings.trying(frame):
                 answer = await socket.ask(frame)
