@@ -164,7 +164,7 @@ def test_a_market_maker_changes_a_quote_and_reports_offset_orders(distributed, v
     quotes.get_by_role("link", name="Change").click()
     quotes.get_by_label("Bid", exact=True).fill("30,9")
     page.keyboard.press("Enter")
-    expect(quotes.locator("tr", has_text="DTE")).to_contain_text(re.compile(r"100\s*30.90\s*31.50\s*200"))
+    expect(quotes.locator("tr", has_text="DTE")).to_contain_text(re.compile(r"100\s*30.900\s*31.500\s*200"))
     quotes.get_by_role("link", name="Change").click()
     quotes.get_by_role("button", name="Withdraw").click()
     expect(quotes).to_contain_text("Your firm has no quotes")
