@@ -4,11 +4,14 @@ from decimal import Decimal
 
 from admission.models import Instrument
 from portal.core.api.problems import Problem
+from portal.core.rows import Prepared
 from trading.engine import prices
 from trading.engine.refusals import Refusal, unknown_instrument
 from trading.engine.vocabulary import Phase
 from trading.models import MarketState
 from trading.runtime import decisions
+
+_BY_SYMBOL = Prepared(lambda symbol: Instrument.objects.filter(symbol=symbol))
 
 
 def refused(refusal: Refusal, **members: object) -> Problem:
@@ -23,7 +26,9 @@ class Directory:
 
     def get(self, name: str) -> Instrument:
         if name not in self._found:
-            self._found[name] = Instrument.objects.named(name)
+            self._found[name] = (_BY_SYMBOL.first(name) if name.isprintable() else None) or Instrument.objects.named(
+                name
+            )
         if (instrument := self._found[name]) is None:
             raise refused(unknown_instrument(name))
         return instrument

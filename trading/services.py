@@ -20,6 +20,7 @@ from trading.engine.vocabulary import OrderStatus, Side
 from trading.instruments import Directory, refused
 from trading.models import Order
 from trading.runtime import gateway, offsets
+from trading.runtime.projection import Projection
 from trading.runtime.senders import Sender
 from trading.surveillance.records import turned_away
 
@@ -76,7 +77,7 @@ def enter_orders(sender: Sender, orders: Sequence[NewOrder]) -> list[Entry]:
     pairs = zip(orders, entries, strict=True)
     turned_away.keep(sender, [(order.command(), entry.problem) for order, entry in pairs if entry.problem])
     recorded = []
-    for entry, answer in zip(sent, gateway.send(sender, addressed), strict=True):
+    for entry, (partition, _command), answer in zip(sent, addressed, gateway.send(sender, addressed), strict=True):
         if isinstance(answer, Problem):
             entry.problem = answer
             continue
@@ -85,9 +86,14 @@ def enter_orders(sender: Sender, orders: Sequence[NewOrder]) -> list[Entry]:
         entry.resent = isinstance(first, Resent)
         if isinstance(first, Rejected):
             entry.problem = refused(first.refusal, order_id=first.order_id)
-        if first.order_id is not None:
+        if isinstance(first, Resent):
             recorded.append((entry, first.order_id))
-    rows = _read([id for _entry, id in recorded])
+        elif first.order_id is not None:
+            # Its events are all that has happened to it, so the database need not be asked.
+            projection = Projection(partition)
+            projection.take(answer, answer.time)
+            entry.order = projection.new_order(first.order_id)
+    rows = _read([id for _entry, id in recorded]) if recorded else {}
     for entry, id in recorded:
         entry.order = rows[id]
     return entries

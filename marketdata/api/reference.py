@@ -10,7 +10,7 @@ from rest_framework.views import APIView
 
 from marketdata import intake
 from portal.core.api.authentication import IsFeed
-from portal.core.api.parsing import StrictSerializer, TextField, WordField, validated
+from portal.core.api.parsing import QuickSerializer, StrictSerializer, TextField, WordField, validated
 from trading.api import fields
 from trading.engine.commands import MAX_REFERENCE_LEVELS, ReferenceCommand, ReportReferenceTrade, SetReferenceBook
 from trading.engine.prices import MAX_QUANTITY
@@ -48,7 +48,7 @@ class LevelsField(serializers.Field[Levels, Any, Any, Any]):
         return fields.price(level[0]), level[1]
 
 
-class _FromMarket(StrictSerializer):
+class _FromMarket(QuickSerializer):
     instrument = fields.InstrumentField()
     market = TextField(max_length=4, help_text="The MIC of one of the instrument's reference markets.")
 

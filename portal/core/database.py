@@ -1,12 +1,11 @@
 """Database chores that Django leaves to the application."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
 from django.conf import settings
 from django.core.management import CommandError, call_command
-from django.db import OperationalError, connection, models, transaction
+from django.db import OperationalError, connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 from filelock import FileLock
 
@@ -84,19 +83,6 @@ def consistent_reads() -> Iterator[None]:
         with transaction.atomic(), connection.cursor() as cursor:
             cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
             yield
-
-
-def update(model: type[models.Model], rows: Iterable[tuple[int, dict[str, Any]]]) -> None:
-    """One statement for each set of columns. `bulk_update` needs whole rows, and builds a CASE for every value."""
-    groups: dict[tuple[str, ...], list[list[Any]]] = {}
-    field: Any = model._meta.get_field
-    for id, row in rows:
-        values = [field(name).get_db_prep_save(value, connection) for name, value in row.items()]
-        groups.setdefault(tuple(row), []).append([*values, id])
-    for names, parameters in groups.items():
-        columns = ", ".join(f"{connection.ops.quote_name(field(name).column)} = %s" for name in names)
-        with connection.cursor() as cursor:
-            cursor.executemany(f"UPDATE {model._meta.db_table} SET {columns} WHERE id = %s", parameters)
 
 
 def end_stalled_transactions(seconds: int) -> None:

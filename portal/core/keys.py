@@ -10,8 +10,12 @@ from django.utils.translation import gettext as _
 from portal.core import audit
 from portal.core.lifecycle import NotAllowed
 from portal.core.models import ApiKey, User
+from portal.core.rows import Prepared
 
 MAX_KEYS_PER_USER = 50
+_IN_FORCE = Prepared(
+    lambda digest: ApiKey.objects.select_related("user__membership", "binding").filter(digest=digest, revoked_at=None)
+)
 
 
 @transaction.atomic
@@ -35,7 +39,7 @@ def revoke_key(*, key: ApiKey, actor: audit.Actor, reason: str = "") -> None:
 
 def find_key(secret: str) -> ApiKey | None:
     """The key with this secret, if it is in force."""
-    key = ApiKey.objects.select_related("user", "binding").filter(digest=_digest(secret), revoked_at=None).first()
+    key = _IN_FORCE.first(_digest(secret))
     return key if key is not None and (key.user is None or key.user.is_active) else None
 
 

@@ -51,12 +51,12 @@ class Venue:
         self.url = f"http://127.0.0.1:{self.port}"
         self.environment = plain_environment() | {"PARKETT_DATA_DIR": str(self.data), **environment}
         self.distributed = "REDIS_URL" in environment
-        self.processes = {}
+        self.program, self.processes = PARKETT, {}
         self._clients = []
 
     def run(self, *arguments, status=0):
         """Runs a command to its end, and checks how it exits."""
-        command = [*PARKETT, *map(str, arguments)]
+        command = [*self.program, *map(str, arguments)]
         result = subprocess.run(command, env=self.environment, capture_output=True, text=True, timeout=120)
         assert result.returncode == status, result.stdout + result.stderr
         return result
@@ -64,7 +64,7 @@ class Venue:
     def spawn(self, name, *arguments):
         with (self.folder / f"{name}.log").open("a") as log:
             self.processes[name] = subprocess.Popen(
-                [*PARKETT, *arguments], env=self.environment, stdout=log, stderr=log
+                [*self.program, *arguments], env=self.environment, stdout=log, stderr=log
             )
 
     def start(self, *command):
@@ -86,7 +86,7 @@ class Venue:
                 assert process.poll() is None, self.log(name)
             return httpx.get(f"{self.url}/healthz", timeout=20, trust_env=False).status_code == 200
 
-        eventually(healthy, 180, ignoring=[httpx.TransportError])
+        eventually(healthy, 90, ignoring=[httpx.TransportError])
 
     def stop(self, *names, how=signal.SIGINT):
         """The exit status of each process."""

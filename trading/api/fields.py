@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from datetime import date
+from functools import lru_cache
 from typing import Any
 
 from drf_spectacular.utils import extend_schema_field
@@ -15,8 +16,12 @@ DECIMAL = {"type": "string", "pattern": r"^[0-9]{1,9}(\.[0-9]{1,6})?$", "example
 SIGNED_DECIMAL = {"type": "string", "pattern": r"^[+-]?[0-9]{1,9}(\.[0-9]{1,6})?$", "example": "-0.05"}
 
 
+# The same prices come again and again. One that is refused is not kept, so the keys are short.
+_known_price = lru_cache(100_000)(prices.parse_price)
+
+
 def price(data: Any) -> int:
-    return _amount(data, prices.parse_price)
+    return _amount(data, _known_price)
 
 
 def _amount(data: Any, parse: Callable[[str], int]) -> int:

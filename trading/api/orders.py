@@ -12,7 +12,13 @@ from portal.core.api.parsing import validated
 from trading import services
 from trading.api import requests, results
 from trading.api.base import FirmView
-from trading.api.responses import CancelledSerializer, OrderSerializer, ReportSerializer, UnrecordedOrderSerializer
+from trading.api.responses import (
+    CancelledSerializer,
+    OrderSerializer,
+    ReportSerializer,
+    UnrecordedOrderSerializer,
+    order_document,
+)
 from trading.models import Order
 from trading.runtime import reports
 
@@ -42,26 +48,26 @@ class OrderList(ListModelMixin, _Orders):
         (entry,) = services.enter_orders(self.sender, [self.arguments(requests.NewOrderSerializer)])
         if entry.problem:
             raise entry.problem
-        return Response(self.get_serializer(entry.order).data, 200 if entry.resent else 201)
+        return Response(order_document(self.firm, entry.order), 200 if entry.resent else 201)
 
 
 class OrderDetail(_Orders):
     def get(self, request: Request, id: int) -> Response:
         with database.consistent_reads():
-            return Response(self.get_serializer(self.get_object()).data)
+            return Response(order_document(self.firm, self.get_object()))
 
     @extend_schema(request=requests.AmendmentSerializer)
     def patch(self, request: Request, id: int) -> Response:
         """Amends an open order, which loses its place in the queue (Equiduct § 12(4))."""
         order = self.get_object()
         arguments = self.arguments(requests.AmendmentSerializer)
-        return Response(self.get_serializer(services.amend_order(self.sender, order, **arguments)).data)
+        return Response(order_document(self.firm, services.amend_order(self.sender, order, **arguments)))
 
     @extend_schema(parameters=[requests.IdsSerializer], responses={200: OrderSerializer})
     def delete(self, request: Request, id: int) -> Response:
         """Cancels an open order."""
         order = services.cancel_order(self.sender, self.get_object(), **self.arguments(requests.IdsSerializer))
-        return Response(self.get_serializer(order).data)
+        return Response(order_document(self.firm, order))
 
 
 class OrderEvents(_Orders):

@@ -5,7 +5,7 @@ from uuid import uuid4
 
 from rest_framework import serializers
 
-from portal.core.api.parsing import FlagField, StrictSerializer, TextField, WholeNumberField, WordField
+from portal.core.api.parsing import FlagField, QuickSerializer, TextField, WholeNumberField, WordField
 from trading.api.fields import (
     DayField,
     InstrumentField,
@@ -24,7 +24,7 @@ from trading.services import NewOrder
 MAX_BATCH = 500
 
 
-class IdsSerializer(StrictSerializer):
+class IdsSerializer(QuickSerializer):
     dea_client = TextField(max_length=20, required=False, help_text="A DEA client's key fills it in.")
     algorithm = TextField(max_length=20, required=False, help_text="An algorithm's key fills it in.")
 
@@ -80,7 +80,7 @@ class NewOrderSerializer(_Changeable):
         return NewOrder(instrument, client_order_id or uuid4().hex, terms, **ids)
 
 
-class _ListSerializer(StrictSerializer):
+class _ListSerializer(QuickSerializer):
     """Has one field, a list, which may also be sent bare."""
 
     def run_validation(self, data: Any = serializers.empty) -> Any:

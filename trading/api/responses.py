@@ -1,12 +1,15 @@
 """What members read. The context names the `firm` that is reading."""
 
+from collections.abc import Callable
+from functools import cached_property, lru_cache
+from operator import attrgetter
 from typing import Any
 
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from portal.core.api.parsing import TimeField
-from trading.models import Trade
+from trading.models import Order, Trade
 
 
 class OptionalText(serializers.CharField):
@@ -19,7 +22,21 @@ class OptionalText(serializers.CharField):
         return str(value) or None
 
 
-class TradeSerializer(serializers.Serializer[Any]):
+class _OfARow(serializers.Serializer[Any]):
+    """Reads a model's attributes without DRF's search for mappings and callables, which costs more than the rest."""
+
+    @cached_property
+    def _plan(self) -> list[tuple[str, Callable[[Any], Any], Callable[[Any], Any]]]:
+        return [
+            (name, attrgetter(*field.source_attrs) if field.source_attrs else lambda row: row, field.to_representation)
+            for name, field in self.fields.items()
+        ]
+
+    def to_representation(self, instance: Any) -> dict[str, Any]:
+        return {name: None if (value := get(instance)) is None else show(value) for name, get, show in self._plan}
+
+
+class TradeSerializer(_OfARow):
     id = serializers.IntegerField()
     instrument = serializers.CharField(source="instrument_id")
     time = TimeField()
@@ -54,7 +71,7 @@ class TradeSerializer(serializers.Serializer[Any]):
         return getattr(trade, f"{role}_id") if role else None
 
 
-class OrderSerializer(serializers.Serializer[Any]):
+class OrderSerializer(_OfARow):
     id = serializers.IntegerField()
     client_order_id = serializers.CharField()
     instrument = serializers.CharField(source="instrument_id")
@@ -102,6 +119,15 @@ class OrderSerializer(serializers.Serializer[Any]):
     created_at = TimeField()
     updated_at = TimeField()
     trades = TradeSerializer(many=True)
+
+
+def order_document(firm: str, order: Order | None) -> dict[str, Any]:
+    return _orders_of(firm).to_representation(order)
+
+
+@lru_cache(256)
+def _orders_of(firm: str) -> OrderSerializer:
+    return OrderSerializer(context={"firm": firm})
 
 
 class ReportSerializer(serializers.Serializer[Any]):

@@ -6,7 +6,7 @@ from typing import Any
 from portal.core import database
 from portal.core.api.problems import Problem
 from trading import services
-from trading.api.responses import OrderSerializer, QuoteSerializer
+from trading.api.responses import QuoteSerializer, order_document
 from trading.engine.vocabulary import OrderStatus
 from trading.models import Quote, Trade
 
@@ -15,11 +15,10 @@ Document = dict[str, Any]
 
 def of_orders(firm: str, orders: Sequence[services.NewOrder], entries: Sequence[services.Entry]) -> Document:
     raise_if_unreachable([entry.problem for entry in entries])
-    serializer = OrderSerializer(context={"firm": firm})
     results = []
     for order, entry in zip(orders, entries, strict=True):
         if entry.order is not None:
-            results.append(serializer.to_representation(entry.order))
+            results.append(order_document(firm, entry.order))
         elif entry.problem is not None:
             names = {"id": None, "client_order_id": order.client_order_id, "instrument": order.instrument}
             results.append(names | _failure(entry.problem))

@@ -1,6 +1,7 @@
 """Orders and trades as pages and API read them. Only the engine's writer changes these rows."""
 
 from datetime import datetime
+from functools import cached_property
 
 from django.db import models
 from django.utils.translation import gettext_lazy as _
@@ -98,7 +99,7 @@ class Order(models.Model):
         """None unless the order is a stop."""
         return None if self.stop_price is None else self.triggered_at is not None
 
-    @property
+    @cached_property
     def trades(self) -> list["Trade"]:
         return sorted([*self.buys.all(), *self.sells.all()], key=lambda trade: trade.id)
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from portal.core import clock
+from portal.core import clock, rows
 from trading.engine import views
 from trading.engine.engine import Engine
 from trading.engine.market import Market
@@ -11,9 +11,7 @@ from trading.engine.prices import format_price, to_decimal
 from trading.models import MarketState
 from trading.runtime.offsets import OffsetRows
 
-_AUCTION = ("indicative_price", "indicative_volume", "auction_reason", "auction_ends")
-_DEPTH = ("phase", "bids", "asks", *_AUCTION, "vbbo_halted_by_staff")
-_PUBLISHED = (*_DEPTH, "best_bid", "best_ask", "last_price")
+_BESIDE_THE_DEPTH = {"best_bid", "best_ask", "last_price"}
 
 
 def published(market: Market) -> dict[str, Any]:
@@ -37,29 +35,22 @@ class Books:
     def __init__(self, engine: Engine) -> None:
         self._engine = engine
         self._partition = engine.context.partition
-        self._rows = {row.pk: row for row in MarketState.objects.filter(partition=self._partition)}
+        self._rows = {
+            row["instrument_id"]: dict[str, Any](row)
+            for row in MarketState.objects.filter(partition=self._partition).values()
+        }
         self._offsets = OffsetRows(self._partition)
 
-    def store(self, symbols: Iterable[str], sequence: int) -> bool:
-        """Writes the rows that differ from the engine, and says whether there were any."""
+    def store(self, symbols: Iterable[str], sequence: int) -> None:
+        """Writes the rows that differ from the engine."""
         changed = []
         markets = {symbol: self._engine.markets[symbol] for symbol in symbols if symbol in self._engine.markets}
         self._offsets.store(markets.values())
         for symbol, market in markets.items():
             old, new = self._rows.get(symbol), published(market)
-            differing = {name for name in _PUBLISHED if old is None or getattr(old, name) != new[name]}
-            if differing:
-                count = (old.sequence if old else 0) + bool(differing.intersection(_DEPTH))
-                row = MarketState(
-                    instrument_id=symbol, partition=self._partition, changed=sequence, sequence=count, **new
-                )
-                self._rows[symbol] = row
-                changed.append(row)
-        MarketState.objects.bulk_create(
-            changed,
-            batch_size=1000,
-            update_conflicts=True,
-            unique_fields=["instrument"],
-            update_fields=["changed", "sequence", *_PUBLISHED],
-        )
-        return bool(changed)
+            if differing := {name for name in new if old is None or old[name] != new[name]}:
+                count = (old["sequence"] if old else 0) + bool(differing - _BESIDE_THE_DEPTH)
+                place = {"instrument_id": symbol, "partition": self._partition, "changed": sequence, "sequence": count}
+                self._rows[symbol] = place | new
+                changed.append(self._rows[symbol])
+        rows.insert(MarketState, changed, replacing=("instrument_id",))

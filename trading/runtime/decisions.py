@@ -8,6 +8,7 @@ import msgspec
 from django.db.models import F, Q, QuerySet
 
 from admission.models import Decision, SegmentHalt
+from portal.core.rows import Prepared
 from trading.engine import commands, prices
 from trading.engine.entitlements import Licence, Member, Notification
 from trading.engine.listing import Listing
@@ -83,3 +84,11 @@ def ladder(steps: Any, liquidity_band: int) -> prices.TickLadder:
         *((prices.parse_amount(start), prices.parse_amount(tick)) for start, tick in steps), strict=True
     )
     return prices.TickLadder(starts, ticks)
+
+
+_ANY = Prepared(lambda partition: Decision.objects.filter(partition=partition, failed=False).only("id"))
+
+
+def due(partition: int, now: datetime) -> list[Decision]:
+    """Asked before every batch, and nearly always empty."""
+    return list(waiting(now).filter(partition=partition)) if _ANY.first(partition) else []

@@ -21,8 +21,17 @@ from trading.surveillance.records import turned_away
 
 _COMMIT_SECONDS = 3
 
+
+class Events(list[Event]):
+    """What one command has caused."""
+
+    def __init__(self, events: list[Event], time: int) -> None:
+        super().__init__(events)
+        self.time = time
+
+
 # A command's events, or why there are none.
-Answer = list[Event] | Problem
+Answer = Events | Problem
 
 
 def send(sender: senders.Sender, addressed: Sequence[tuple[int, MemberCommand]]) -> list[Answer]:
@@ -57,7 +66,7 @@ def submit(addressed: Sequence[tuple[int, Command]]) -> list[Answer]:
         elif (events := next(outcomes[partition])) is None:
             answers.append(Problem(500, "engine_error", _("The engine failed on this command. Nothing has changed.")))
         else:
-            answers.append(events)
+            answers.append(Events(events, replies[partition].time))
     return answers
 
 

@@ -82,6 +82,13 @@ class LocalInbox:
         self._present_until = 0.0
 
 
+_PUT = f"""
+if redis.call('exists', KEYS[1]) == 0 then return '{Failure.NO_WRITER}' end
+if redis.call('llen', KEYS[2]) >= tonumber(ARGV[1]) then return '{Failure.BUSY}' end
+redis.call('rpush', KEYS[2], ARGV[2])
+"""
+
+
 class RedisInbox:
     def __init__(self, client: Any, partition: int) -> None:
         self._redis = client
@@ -89,16 +96,15 @@ class RedisInbox:
 
     def put(self, request: Request) -> Failure | None:
         try:
-            present, waiting = self._pipeline().exists(self._presence).llen(self._queue).execute()
+            # If Redis cannot even be reached, it is certain that nothing was sent.
+            self._redis.connection_pool.release(self._redis.connection_pool.get_connection())
         except redis.RedisError:
             return Failure.NO_WRITER
-        if not present or waiting >= MAX_WAITING:
-            return Failure.BUSY if present else Failure.NO_WRITER
         try:
-            self._redis.rpush(self._queue, msgpack.encode(request))
+            failure = self._redis.eval(_PUT, 2, self._presence, self._queue, MAX_WAITING, msgpack.encode(request))
         except redis.RedisError:
             return Failure.UNKNOWN
-        return None
+        return failure and Failure(failure.decode())
 
     def wait(self, request: Request, seconds: float) -> Reply:
         try:

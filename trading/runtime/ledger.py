@@ -72,7 +72,7 @@ class Ledger:
         arrival = clock.now()
         now = max(arrival, self.engine.context.now)
         # Read after the requests were taken, so a decision binds every order that arrived after its commit.
-        decided = list(decisions.waiting(clock.to_datetime(now)).filter(partition=self.partition))
+        decided = decisions.due(self.partition, clock.to_datetime(now))
         if now >= self._next_step or any(decision.kind in _UNSETTLING for decision in decided):
             self._follow_calendar(decided, now)
             decided = []
@@ -85,6 +85,7 @@ class Ledger:
         for request in timely:
             events = [(step.overtaken_by or step).events for step in asked[request.id]]
             replies[request.id] = Reply(events, [self._vbbo(*question, now) for question in request.vbbo_questions])
+            replies[request.id].time = now
             replies[request.id].preview = self._preview(request.preview, now) if request.preview else None
             if request.sources:
                 replies[request.id].sources = sources.answer(self.engine, request.sources, now)

@@ -66,3 +66,5 @@ class Reply(Struct, array_like=True):
     preview: Preview | None = None
     health: Health | None = None
     sources: SourcesAnswer | None = None
+    # When the commands were applied.
+    time: int = 0

@@ -4,8 +4,9 @@ from datetime import datetime
 from typing import Any
 
 from django.db import models
+from msgspec.structs import asdict
 
-from portal.core import clock, database
+from portal.core import clock, rows
 from portal.core.amounts import AmountField
 from trading.engine import events as e
 from trading.engine.prices import to_decimal
@@ -32,8 +33,11 @@ class Projection:
         self.quotes: dict[tuple[str, str], Fields | None] = {}
 
     def add(self, record: journal.Record) -> None:
-        time = clock.to_datetime(record.time)
-        for event in record.events:
+        self.take(record.events, record.time)
+
+    def take(self, events: list[e.Event], microseconds: int) -> None:
+        time = clock.to_datetime(microseconds)
+        for event in events:
             match event:
                 case e.Accepted():
                     self._enter(event.order_id, event, event.terms, time, status=OrderStatus.OPEN)
@@ -71,20 +75,23 @@ class Projection:
                     self.quotes[event.instrument, event.firm] = _quote(event, time)
 
     def store(self) -> None:
-        Order.objects.bulk_create(Order(id=id, **row) for id, row in self.orders.items() if "created_at" in row)
-        database.update(Order, ((id, row) for id, row in self.orders.items() if "created_at" not in row))
-        Pricing.objects.bulk_create(Pricing(id=id, content=journal.pack(event)) for id, event in self.pricings.items())
-        Trade.objects.bulk_create(Trade(id=id, **row) for id, row in self.trades.items())
-        database.update(Trade, self.cancelled.items())
-        Quote.objects.bulk_create(
-            (Quote(instrument_id=key[0], firm_id=key[1], **row) for key, row in self.quotes.items() if row),
-            update_conflicts=True,
-            unique_fields=["firm", "instrument"],
-            update_fields=["bid", "bid_quantity", "ask", "ask_quantity", "updated_at"],
-        )
+        rows.insert(Order, ({"id": id, **row} for id, row in self.orders.items() if "created_at" in row))
+        rows.update(Order, ((id, row) for id, row in self.orders.items() if "created_at" not in row))
+        rows.insert(Pricing, ({"id": id, "content": journal.pack(event)} for id, event in self.pricings.items()))
+        rows.insert(Trade, ({"id": id, **row} for id, row in self.trades.items()))
+        rows.update(Trade, self.cancelled.items())
+        quotes = ({"instrument_id": key[0], "firm_id": key[1], **row} for key, row in self.quotes.items() if row)
+        rows.insert(Quote, quotes, replacing=("firm_id", "instrument_id"))
         for (instrument, firm), row in self.quotes.items():
             if row is None:
                 Quote.objects.filter(instrument=instrument, firm=firm).delete()
+
+    def new_order(self, id: int) -> Order:
+        """An order that was entered here, with its trades, as it would be read from the database."""
+        order = Order(id=id, **self.orders[id])
+        own = [(key, row) for key, row in self.trades.items() if id in (row["buy_order_id"], row["sell_order_id"])]
+        order.trades = [Trade(id=key, **row) for key, row in own]
+        return order
 
     def _enter(self, id: int, event: e.Accepted | e.Rejected, terms: Terms, time: datetime, **fields: Any) -> None:
         who = {"firm_id": event.firm, "trader": event.trader, "client_order_id": event.client_order_id}
@@ -136,20 +143,16 @@ class Projection:
 
 
 _TERM_FIELDS = {name: Order._meta.get_field(name) for name in Terms.__struct_fields__}
+_NOT_GIVEN = {name: None if field.null else "" for name, field in _TERM_FIELDS.items()}
+_AMOUNTS = [name for name, field in _TERM_FIELDS.items() if isinstance(field, AmountField)]
+_MOMENTS = [name for name, field in _TERM_FIELDS.items() if isinstance(field, models.DateTimeField)]
 
 
 def _terms(terms: Terms) -> Fields:
-    row = {}
-    for name, field in _TERM_FIELDS.items():
-        value = getattr(terms, name)
-        if value is None:
-            value = None if field.null else ""
-        elif isinstance(field, AmountField):
-            value = to_decimal(value)
-        elif isinstance(field, models.DateTimeField):
-            value = clock.to_datetime(value)
-        row[name] = value
-    return row
+    given = {name: value for name, value in asdict(terms).items() if value is not None}
+    amounts = {name: to_decimal(given[name]) for name in _AMOUNTS if name in given}
+    moments = {name: clock.to_datetime(given[name]) for name in _MOMENTS if name in given}
+    return {**_NOT_GIVEN, **given, **amounts, **moments}
 
 
 def _working(order_type: OrderType, price: int | None) -> Fields:

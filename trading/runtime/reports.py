@@ -5,7 +5,7 @@ from typing import Any
 
 import msgspec
 
-from portal.core import clock
+from portal.core import clock, rows
 from trading.engine import commands as c
 from trading.engine import events as e
 from trading.engine.prices import format_price
@@ -19,20 +19,20 @@ _PRICES = ("price", "stop_price", "peg_offset")
 
 
 def store(partition: int, records: list[journal.Record]) -> None:
-    rows = [
-        Report(
-            partition=partition,
-            firm_id=firm,
-            order_id=order,
-            time=clock.to_datetime(record.time),
-            event="trade" if isinstance(event, e.TradeReported) else str(event.__struct_config__.tag),
-            content={"instrument": event.instrument, **content},
-        )
+    reports = (
+        {
+            "partition": partition,
+            "firm_id": firm,
+            "order_id": order,
+            "time": clock.to_datetime(record.time),
+            "event": "trade" if isinstance(event, e.TradeReported) else event.__struct_config__.tag,
+            "content": {"instrument": event.instrument, **content},
+        }
         for record in records
         for event in record.events
         for firm, order, content in _reports(event, record.command)
-    ]
-    Report.objects.bulk_create(rows, batch_size=1000)
+    )
+    rows.insert(Report, reports)
 
 
 def document(report: Report) -> Content:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 from msgspec.structs import replace
 
@@ -13,6 +14,7 @@ from admission.models import Firm, Trader
 from admission.people.access import may_read
 from portal.core.api.problems import Problem
 from portal.core.models import Role, User
+from portal.core.rows import Prepared
 from trading.engine.commands import EnterOrder, MemberCommand
 
 
@@ -42,11 +44,18 @@ class Sender:
         return may_read(self.user, Role.MARKET_MAKER) and not self.dea_client
 
 
+def _admissions(user: int) -> QuerySet[Trader]:
+    return Trader.objects.filter(user=user, firm__memberships__user=user).select_related("firm")
+
+
+_ACTIVE = Prepared(lambda user: _admissions(user).filter(status=Trader.Status.ACTIVE))
+
+
 def admitted(user: User) -> Trader:
     """The user's admission in force, with its firm."""
-    admissions = Trader.objects.filter(user=user, firm__memberships__user=user).select_related("firm")
-    if trader := admissions.filter(status=Trader.Status.ACTIVE).first():
+    if trader := _ACTIVE.first(user.pk):
         return trader
+    admissions = _admissions(user.pk)
     firm = Firm.objects.filter(memberships__user=user).first()
     bar = (firm and bars.on_firm(firm)) or bars.on_trader(admissions.order_by("status_since").last())
     raise Problem(422, bar.code, bar.detail, rule=bar.rule)

@@ -16,6 +16,7 @@ from admission import messages
 from admission.models import Firm, Instrument, Segment
 from portal.core import audit, clock, database, facts
 from portal.core.lifecycle import NotAllowed
+from portal.core.rows import update
 from trading.schedule.timetable import Timetable
 from trading.settlement import confirming
 from trading.settlement.models import Arrangement, Confirmation, Instruction, Netting, Run, Statement
@@ -134,10 +135,10 @@ def _add(statement: Statement, confirmations: list[Confirmation], names: dict[st
 def _store(instructions: list[Instruction], confirmations: list[Confirmation]) -> None:
     sums = ["quantity", "cash", "confirmation_count", "trade_date"]
     grown = [each for each in instructions if each.pk is not None]
-    database.update(Instruction, ((each.pk, {name: getattr(each, name) for name in sums}) for each in grown))
+    update(Instruction, ((each.pk, {name: getattr(each, name) for name in sums}) for each in grown))
     Instruction.objects.bulk_create(each for each in instructions if each.pk is None)
     done = {"state": Confirmation.State.INSTRUCTED}
-    database.update(
+    update(
         Confirmation,
         ((each.pk, done | {"instruction_id": each.instruction.pk}) for each in confirmations if each.instruction),
     )

@@ -14,7 +14,7 @@ from portal.core.models import Role
 from trading import services, tethers
 from trading.api import requests, results
 from trading.api.fields import InstrumentField
-from trading.api.responses import OrderSerializer
+from trading.api.responses import order_document
 from trading.api.results import Document
 from trading.engine.terms import MAX_CLIENT_ORDER_ID_LENGTH
 from trading.engine.vocabulary import OrderStatus
@@ -62,9 +62,8 @@ class _WithdrawalSerializer(requests.IdsSerializer):
 
 def enter_orders(member: Member, orders: Sequence[services.NewOrder]) -> list[Document | Problem]:
     """Orders that came one after another, as one batch for the engine. Each is answered as if it had come alone."""
-    serializer = OrderSerializer(context={"firm": member.firm})
     return [
-        entry.problem or {**serializer.to_representation(entry.order), "resent": entry.resent}
+        entry.problem or {**order_document(member.firm, entry.order), "resent": entry.resent}
         for entry in _enter(member, orders)
     ]
 
@@ -89,12 +88,12 @@ def _batch(member: Member, orders: list[services.NewOrder]) -> Document:
 
 def _amend(member: Member, arguments: tuple[Fields, Fields]) -> Document:
     order = services.amend_order(member.sender, _find(member, arguments[0]), **arguments[1])
-    return OrderSerializer(context={"firm": member.firm}).to_representation(order)
+    return order_document(member.firm, order)
 
 
 def _cancel(member: Member, arguments: tuple[Fields, Fields]) -> Document:
     order = services.cancel_order(member.sender, _find(member, arguments[0]), **arguments[1])
-    return OrderSerializer(context={"firm": member.firm}).to_representation(order)
+    return order_document(member.firm, order)
 
 
 def _cancel_all(member: Member, arguments: Fields) -> Document:

@@ -67,8 +67,10 @@ class GuardedSocket(ABC):
         # Since when the socket has been ready for a message without getting one.
         self.silent_since: float | None = None
         self.jobs: deque[Job] = deque()
-        self._bytes = 0
-        self._arrived, self._room = asyncio.Event(), asyncio.Event()
+        # Messages that are not read yet; and the number and size of all that are not answered yet.
+        self._frames: list[bytes] = []
+        self._waiting = self._bytes = 0
+        self._received, self._arrived, self._room = asyncio.Event(), asyncio.Event(), asyncio.Event()
         self._under_way: asyncio.Future[Any] | None = None
 
     @classmethod
@@ -98,7 +100,7 @@ class GuardedSocket(ABC):
         await self.write(frames.encode("heartbeat", **members))
 
     def tasks(self) -> list[Coroutine[Any, Any, None]]:
-        return [self._read(), self._work(), self._watch(), self._beat()]
+        return [self._read(), self._parse(), self._work(), self._watch(), self._beat()]
 
     def drops_waiting_jobs(self) -> bool:
         """Whether requests that the peer sent before it left are given up."""
@@ -131,7 +133,7 @@ class GuardedSocket(ABC):
     async def answer(self, outcome: Outcome) -> None:
         """Finishes the first of `jobs`."""
         job = self.jobs.popleft()
-        self._bytes -= job.size
+        self._waiting, self._bytes = self._waiting - 1, self._bytes - job.size
         self._room.set()
         await self.write(job.request.answer(outcome))
 
@@ -187,7 +189,7 @@ class GuardedSocket(ABC):
 
     async def _read(self) -> None:
         while True:
-            while len(self.jobs) >= MAX_WAITING or self._bytes >= MAX_WAITING_BYTES:
+            while self._waiting >= MAX_WAITING or self._bytes >= MAX_WAITING_BYTES:
                 await self._job_done()
             self.silent_since = time.monotonic()
             message = await self._receive()
@@ -195,12 +197,24 @@ class GuardedSocket(ABC):
             if message["type"] != "websocket.receive":
                 break
             frame = message.get("bytes") or (message.get("text") or "").encode()
-            self.jobs.append(await threads.run(threads.READS, self._job_for, frame))
-            self._bytes += len(frame)
-            self._arrived.set()
+            self._frames.append(frame)
+            self._waiting, self._bytes = self._waiting + 1, self._bytes + len(frame)
+            self._received.set()
         self.gone = True
-        while self.jobs and not self.drops_waiting_jobs():
+        while self._waiting and not self.drops_waiting_jobs():
             await self._job_done()
+
+    async def _parse(self) -> None:
+        """All that has come meanwhile goes to a thread together."""
+        while True:
+            await self._received.wait()
+            self._received.clear()
+            received, self._frames = self._frames, []
+            self.jobs.extend(await threads.run(threads.READS, self._jobs_for, received))
+            self._arrived.set()
+
+    def _jobs_for(self, received: list[bytes]) -> list[Job]:
+        return [self._job_for(frame) for frame in received]
 
     async def _job_done(self) -> None:
         self._room.clear()

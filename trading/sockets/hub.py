@@ -8,7 +8,6 @@ from itertools import takewhile
 from typing import Any, NamedTuple
 
 from django.conf import settings
-from django.db.models import F
 from django.utils.translation import gettext as _
 
 from portal.core import database
@@ -148,13 +147,14 @@ def _news(searched: dict[str, Position]) -> list[_Found]:
 
 def _page(firms: list[str], partition: int, after: int) -> list[Entry]:
     rows = Report.objects.filter(firm__in=firms, partition=partition, id__gt=after).order_by("id")
-    return [_entry(report) for report in rows.annotate(dea_client=F("order__dea_client"))[:PAGE]]
+    names = "id", "firm_id", "order_id", "time", "event", "content", "order__dea_client"
+    return [_entry(report) for report in rows.values_list(*names, named=True)[:PAGE]]
 
 
 def _entry(report: Any) -> Entry:
     channel = _CHANNELS.get(report.event, "orders")
     text = frames.encode(channel, report_id=report.id, **reports.document(report))
-    return Entry(report.id, report.firm_id, report.dea_client or "", channel, text[:-1])
+    return Entry(report.id, report.firm_id, report.order__dea_client or "", channel, text[:-1])
 
 
 _hubs: dict[asyncio.AbstractEventLoop, Hub] = {}

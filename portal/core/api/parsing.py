@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from datetime import datetime
+from functools import cache, cached_property
 from typing import IO, Any
 
 import msgspec
@@ -14,6 +16,7 @@ from portal.core import clock
 
 # In a list or an object whose field has no limit of its own.
 MAX_ITEMS = 5000
+_COLLECTIONS = (serializers.ListField, serializers.DictField)
 
 
 class JsonParser(BaseParser):
@@ -35,18 +38,35 @@ class StrictSerializer(serializers.Serializer[Any]):
         if data is None:
             raise serializers.ValidationError({api_settings.NON_FIELD_ERRORS_KEY: ["Must be an object, not null."]})
         if isinstance(data, Mapping):
-            unknown = [name for name, value in data.items() if name not in self.fields]
+            fields = self.fields.fields
+            unknown = [name for name in data if name not in fields]
             if unknown:
                 raise serializers.ValidationError({name[:80]: ["There is no such field."] for name in unknown[:20]})
             # Null says the same as leaving an optional field out.
-            data = {name: value for name, value in data.items() if value is not None or self.fields[name].required}
+            data = {name: value for name, value in data.items() if value is not None or fields[name].required}
             for name, value in data.items():
                 # DRF would read every item, and keep a fault for each, before it looks at the length.
-                if isinstance(self.fields[name], serializers.ListField | serializers.DictField):
-                    most = getattr(self.fields[name], "max_length", None) or MAX_ITEMS
-                    if isinstance(value, list | dict) and len(value) > most:
+                if isinstance(value, (list, dict)) and isinstance(fields[name], _COLLECTIONS):
+                    most = getattr(fields[name], "max_length", None) or MAX_ITEMS
+                    if len(value) > most:
                         raise serializers.ValidationError({name: [f"Must have at most {most:,} items."]})
         return super().run_validation(data)
+
+
+class QuickSerializer(StrictSerializer):
+    """For the path of an order. It keeps no state, so one instance serves all, and it passes over absent fields."""
+
+    @cached_property
+    def _needed(self) -> set[str]:
+        return {name for name, field in self.fields.items() if field.required}
+
+    def to_internal_value(self, data: Any) -> Any:
+        if type(data) is dict and self._needed <= data.keys():
+            with suppress(serializers.ValidationError):
+                fields = self.fields.fields
+                return {name: fields[name].run_validation(value) for name, value in data.items()}
+        # DRF collects the faults.
+        return super().to_internal_value(data)
 
 
 class WholeNumberField(serializers.IntegerField):
@@ -101,4 +121,9 @@ class TimeField(serializers.DateTimeField):
 
 
 def validated(serializer: type[serializers.Serializer[Any]], data: Any) -> Any:
-    return serializer().run_validation(data)
+    return (_shared(serializer) if issubclass(serializer, QuickSerializer) else serializer()).run_validation(data)
+
+
+@cache
+def _shared(serializer: type[QuickSerializer]) -> QuickSerializer:
+    return serializer()
