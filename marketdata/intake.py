@@ -1,14 +1,17 @@
 """Takes a feed's reference data to the engine."""
 
 import time
+from collections import defaultdict
 from collections.abc import Collection, Sequence
+from typing import Any, NamedTuple
 
-from django.db.models import prefetch_related_objects
 from django.utils import timezone
 from msgspec.structs import replace
 
-from admission.models import Instrument
+from admission.models import Instrument, ReferenceMarket
+from admission.models.instruments import within_their_hours
 from marketdata.models import FeedActivity
+from portal.core import rows
 from trading.engine.commands import ReferenceCommand, SetReferenceBook
 from trading.engine.events import Rejected
 from trading.engine.models import MODELS
@@ -20,17 +23,25 @@ _NOTE_EVERY_SECONDS = 5
 _noted: dict[tuple[str, str], float] = {}
 
 
+class _Target(NamedTuple):
+    symbol: str
+    partition: int
+    # Each market that may send data, substitutes included, and whether the engine wants it at this time of day.
+    markets: dict[str, bool]
+
+
 def take(commands: Sequence[ReferenceCommand]) -> None:
     """Returns once all are durable. If one names an unknown instrument or market, none is sent."""
-    directory, markets = Directory(), dict[str, dict[str, bool]]()
-    addressed = []
+    targets, addressed = _targets({command.instrument for command in commands if command.instrument.isprintable()}), []
     for command in commands:
-        instrument = directory.get(command.instrument)
-        if instrument.pk not in markets:
-            markets[instrument.pk] = markets_of(instrument)
-        require_market(instrument, command.market, markets[instrument.pk])
-        if markets[instrument.pk][command.market]:
-            addressed.append((instrument.partition, replace(command, instrument=instrument.pk)))
+        if command.instrument not in targets:
+            symbol = Directory().get(command.instrument).pk
+            targets[command.instrument] = _targets([symbol])[symbol]
+        symbol, partition, markets = targets[command.instrument]
+        if command.market not in markets:
+            require_market(Directory().get(symbol), command.market)
+        elif markets[command.market]:
+            addressed.append((partition, replace(command, instrument=symbol)))
     _note({(book.instrument, book.market) for _, book in addressed if isinstance(book, SetReferenceBook)})
     for answer in gateway.submit(addressed):
         for event in gateway.events_of(answer)[:1]:
@@ -38,28 +49,31 @@ def take(commands: Sequence[ReferenceCommand]) -> None:
                 raise refused(event.refusal)
 
 
-def require_market(instrument: Instrument, market: str, markets: Collection[str]) -> None:
-    if market not in markets:
+def require_market(instrument: Instrument, market: str) -> None:
+    if market not in (markets := _targets([instrument.pk])[instrument.pk].markets):
         code, known = Code.UNKNOWN_REFERENCE_MARKET, ", ".join(markets) or "none yet"
         detail = f"{market} is not a reference market for {instrument.pk}, which has {known}."
         raise refused(Refusal(code, MODELS[instrument.segment.model].rules[code], detail))
 
 
-def markets_of(instrument: Instrument) -> dict[str, bool]:
-    """Each market that may send data, substitutes included, and whether the engine wants it at this time of day."""
-    prefetch_related_objects([instrument], "reference_markets")
-    wanted = {instrument.home_market, *(market.mic for market in instrument.markets_of_the_hour())}
-    known = [instrument.home_market, *sorted(market.mic for market in instrument.reference_markets.all())]
-    return {mic: mic in wanted for mic in known if mic}
+def _targets(symbols: Collection[str]) -> dict[str, _Target]:
+    """In two queries and without models, because one list can name thousands."""
+    further = defaultdict[str, list[Any]](list)
+    listed = ReferenceMarket.objects.filter(instrument__in=symbols).order_by("mic")
+    for market in listed.values_list("instrument_id", "mic", "replaces", "resting", named=True):
+        further[market.instrument_id].append(market)
+    targets = {}
+    instruments = Instrument.objects.filter(pk__in=symbols).order_by()
+    for symbol, partition, home in instruments.values_list("symbol", "partition", "home_market"):
+        wanted = {home, *(market.mic for market in within_their_hours(home, further[symbol]))}
+        known = [home, *(market.mic for market in further[symbol])]
+        targets[symbol] = _Target(symbol, partition, {mic: mic in wanted for mic in known if mic})
+    return targets
 
 
 def _note(sources: set[tuple[str, str]]) -> None:
-    now = time.monotonic()
+    now, seen_at = time.monotonic(), timezone.now()
     due = sorted(source for source in sources if source not in _noted or now - _noted[source] > _NOTE_EVERY_SECONDS)
-    FeedActivity.objects.bulk_create(
-        [FeedActivity(instrument_id=symbol, market=market, seen_at=timezone.now()) for symbol, market in due],
-        update_conflicts=True,
-        unique_fields=["instrument", "market"],
-        update_fields=["seen_at"],
-    )
+    activity = ({"instrument_id": symbol, "market": market, "seen_at": seen_at} for symbol, market in due)
+    rows.insert(FeedActivity, activity, replacing=("instrument_id", "market"))
     _noted.update(dict.fromkeys(due, now))

@@ -4,6 +4,7 @@ import os
 from typing import Any
 
 from celery import Celery, signals
+from django.db import close_old_connections
 
 from trading.runtime.bootstep import EngineStep
 
@@ -22,3 +23,9 @@ app.steps["worker"].add(EngineStep)
 @signals.setup_logging.connect
 def keep_djangos_logging(**_: Any) -> None:
     """With a receiver on this signal, Celery leaves the logging configuration alone."""
+
+
+@signals.task_prerun.connect
+def close_a_spent_connection(task: Any, **_: Any) -> None:
+    if not task.request.is_eager:
+        close_old_connections()

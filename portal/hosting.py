@@ -5,6 +5,7 @@ import errno
 import gc
 import signal
 import socket
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
@@ -68,7 +69,7 @@ class HostCommand(BaseCommand):
                 stack.enter_context(embedded.worker_and_beat(interrupted))
             stack.enter_context(self.alongside(options))
             server = _server()
-            settle_memory()
+            tune_the_interpreter()
             listener.listen(server.config.backlog)
             self.stdout.write(
                 "\n".join([f"Parkett is running at {url}", *lines, "", _where_mail_goes(), "Ctrl-C stops it."])
@@ -78,12 +79,14 @@ class HostCommand(BaseCommand):
         self.stdout.write(f"Stopped. The venue's files are in {settings.DATA_DIR}.")
 
 
-def settle_memory() -> None:
+def tune_the_interpreter() -> None:
     """Spares the collector all that start-up has loaded. Looking through it would stop every thread for 0.1 s."""
     get_resolver().url_patterns  # noqa: B018
     gc.collect()
     gc.freeze()
     gc.set_threshold(20_000, 20, 20)
+    # After each query, a thread waits this long for one that is calculating. Python's own 5 ms would add up.
+    sys.setswitchinterval(0.0005)
 
 
 def open_database() -> None:

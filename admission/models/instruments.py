@@ -230,15 +230,19 @@ class Instrument(Staged, Parameters):
         return [(LIMITS[name], values[name]) for name in PUBLISHED if values[name] is not None]
 
     def markets_of_the_hour(self) -> list["ReferenceMarket"]:
-        """The further markets that are within their hours. A substitute rests with the market that it stands in for."""
-        awake = [market for market in self.reference_markets.all() if not market.resting]
-        regular = {self.home_market} | {market.mic for market in awake if not market.replaces}
-        return [market for market in awake if not market.replaces or market.replaces in regular]
+        return within_their_hours(self.home_market, self.reference_markets.all())
 
     def reference_mics(self) -> list[str]:
         """The reference markets without substitutes, the home market first."""
         others = sorted({each.mic for each in self.reference_markets.all() if not each.replaces} - {self.home_market})
         return [self.home_market, *others] if self.home_market else others
+
+
+def within_their_hours(home_market: str, further: Iterable[Any]) -> list[Any]:
+    """Of an instrument's further reference markets. A substitute rests with the market that it stands in for."""
+    awake = [market for market in further if not market.resting]
+    regular = {home_market} | {market.mic for market in awake if not market.replaces}
+    return [market for market in awake if not market.replaces or market.replaces in regular]
 
 
 class ReferenceMarket(models.Model):

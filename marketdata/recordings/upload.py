@@ -61,7 +61,7 @@ class _Options(forms.Form):
                 raise forms.ValidationError({"instrument": gettext("There is no such instrument.")})
             values |= {"instrument": instrument.pk, "market": values["market"].upper()}
             try:
-                intake.require_market(instrument, values["market"], intake.markets_of(instrument))
+                intake.require_market(instrument, values["market"])
             except Refusal as refusal:
                 self.add_error("market", refusal.explanation)
         return values

@@ -3,6 +3,7 @@
 import time
 from calendar import monthrange
 from datetime import UTC, date, datetime, timedelta
+from functools import lru_cache
 
 from django.utils import timezone
 
@@ -27,6 +28,7 @@ def exchange_day(microseconds: int) -> date:
     return to_datetime(microseconds).astimezone(timezone.get_default_timezone()).date()
 
 
+@lru_cache(64)
 def rfc3339(moment: datetime) -> str:
     return moment.astimezone(UTC).isoformat(timespec="microseconds").replace("+00:00", "Z")
 

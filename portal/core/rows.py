@@ -4,10 +4,12 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from copy import copy
 from functools import cache, lru_cache, partial
 from inspect import signature
+from itertools import chain
 from typing import Any, Generic, TypeVar
 
 import msgspec
 from django.db import DEFAULT_DB_ALIAS, connection, connections, models
+from django.db.models.base import ModelState
 
 from portal.core.amounts import AmountField
 
@@ -61,11 +63,21 @@ def insert(model: type[models.Model], rows: Iterable[Row], *, replacing: Sequenc
                 for each in values:
                     stream.write_row(each)
             return
-        sql = f"INSERT INTO {table} VALUES ({', '.join(['%s'] * len(columns))})"
-        if replacing:
-            changes = ", ".join(f"{column} = excluded.{column}" for column in columns)
-            sql += f" ON CONFLICT ({', '.join(replacing)}) DO UPDATE SET {changes}"
-        cursor.executemany(sql, values)
+        changes = ", ".join(f"{column} = excluded.{column}" for column in columns)
+        ending = f" ON CONFLICT ({', '.join(replacing)}) DO UPDATE SET {changes}" if replacing else ""
+        # SQLite takes 32,766 parameters at most.
+        size, marks = 30_000 // len(columns), f"({', '.join(['%s'] * len(columns))})"
+        for start in range(0, len(values), size):
+            part = values[start : start + size]
+            sql = f"INSERT INTO {table} VALUES {', '.join([marks] * len(part))}{ending}"
+            cursor.execute(sql, list(chain.from_iterable(part)))
+
+
+def as_if_read(model: type[M], row: Row) -> M:
+    """An instance with these values, and with the defaults for the rest."""
+    instance = model.__new__(model)
+    instance.__dict__.update(_layout(model, connection.vendor)[1], **row, _state=ModelState())
+    return instance
 
 
 def update(model: type[models.Model], rows: Iterable[tuple[int, Row]]) -> None:

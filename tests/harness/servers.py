@@ -89,6 +89,8 @@ class Redis:
     """Keeps nothing on disk, so a restart empties it."""
 
     def __init__(self):
+        if shutil.which("redis-server") is None:
+            pytest.skip("Redis is not installed")
         self._port = free_port()
         self.url = f"redis://127.0.0.1:{self._port}/0"
         self.start()
@@ -106,8 +108,6 @@ class Redis:
 
 @pytest.fixture
 def redis_server():
-    if shutil.which("redis-server") is None:
-        pytest.skip("Redis is not installed")
     server = Redis()
     yield server
     server.kill()

@@ -37,7 +37,7 @@ def _empty_tables():
 
 
 @cache
-def _empty_postgres_tables(postgres):
+def empty_postgres_tables(postgres):
     url = postgres.new_database()
     with tempfile.TemporaryDirectory() as folder:
         environment = plain_environment() | {"DATABASE_URL": url}
@@ -163,7 +163,7 @@ def embedded(tmp_path):
 
 @pytest.fixture
 def distributed(tmp_path, postgres, redis_server):
-    database = postgres.new_database(like=_empty_postgres_tables(postgres))
+    database = postgres.new_database(like=empty_postgres_tables(postgres))
     venue = Venue(tmp_path, DATABASE_URL=database, REDIS_URL=redis_server.url, PARKETT_PARTITIONS="2")
     yield venue
     venue.close()

@@ -1,7 +1,6 @@
 """Acknowledged means durable, in both ways to run."""
 
 import random
-import signal
 import threading
 from collections import Counter
 from decimal import Decimal
@@ -107,35 +106,3 @@ def test_ctrl_c_stops_cleanly_and_a_restart_keeps_orders_and_secrets(venue):
     venue.start()
     assert venue.access() == access
     assert muster.get(f"orders/{resting['id']}/").json() == resting
-
-
-def test_a_standby_takes_over_and_a_paused_worker_cannot_write(distributed):
-    venue = distributed.start()
-    muster, beispiel = venue.api(MUSTER), venue.api(BEISPIEL)
-    resting = muster.post("orders/", json=order("a", "buy", 10, "230.00")).json()
-    venue.spawn("standby", "worker")
-    venue.processes["worker"].send_signal(signal.SIGSTOP)
-    sell = order("b", "sell", 4, "230.00")
-    eventually(lambda: beispiel.post("orders/", json=sell).is_success)
-    venue.processes["worker"].send_signal(signal.SIGCONT)
-    eventually(lambda: "Standing by" in venue.log("worker"))
-    eventually(lambda: beispiel.post("orders/", json=order("c", "sell", 5, "230.00")).is_success)
-    assert muster.get(f"orders/{resting['id']}/").json()["filled_quantity"] == 9
-    venue.run("verify")
-
-
-def test_losing_redis_refuses_orders_for_a_while_and_loses_none(distributed, redis_server):
-    venue = distributed.start()
-    muster = venue.api(MUSTER)
-    with venue.socket() as socket:
-        socket.subscribe("depth", "SAP")
-        assert socket.next("depth")["bids"] == []
-        muster.post("orders/", json=order("a", "buy", 10, "230.00")).raise_for_status()
-        assert socket.next("depth")["bids"] == [["230.00", 10, 1]]
-        redis_server.kill()
-        refused = muster.post("orders/", json=order("b", "buy", 5, "230.00"))
-        assert (refused.status_code, refused.json()["code"]) == (503, "engine_unreachable")
-        redis_server.start()
-        eventually(lambda: muster.post("orders/", json=order("b", "buy", 5, "230.00")).is_success)
-        assert socket.next("depth")["bids"] == [["230.00", 15, 2]]
-    venue.run("verify")

@@ -25,7 +25,8 @@ class EngineStep(bootsteps.StartStopStep):
 
         # Without Redis, the venue is one process, which holds the lock on its data folder.
         at_once = not settings.REDIS_URL
-        partitions = parent.app.conf.get("engine_partitions") or range(settings.PARTITIONS)
+        named = parent.app.conf.get("engine_partitions")
+        partitions = range(settings.PARTITIONS) if named is None else named
         standby = bool(parent.app.conf.get("engine_standby"))
         self.writers = [Writer(partition, at_once=at_once, standby=standby) for partition in partitions]
         for writer in self.writers:

@@ -3,6 +3,7 @@
 import logging
 import secrets
 from collections.abc import Sequence
+from concurrent.futures import Future
 from dataclasses import dataclass
 
 from django.conf import settings
@@ -15,7 +16,7 @@ from trading.engine import commands as c
 from trading.engine import views
 from trading.engine.engine import RULES_VERSION
 from trading.engine.events import Event, Rejected
-from trading.models import Partition
+from trading.models import Partition, Snapshot
 from trading.runtime import (
     announcements,
     decisions,
@@ -39,6 +40,7 @@ log = logging.getLogger(__name__)
 
 # After these, an instrument may not be where the calendar wants it.
 _UNSETTLING = (Decision.Kind.LISTING, Decision.Kind.CALENDAR)
+_SNAPSHOT_BYTES_A_COMMAND = 100
 
 
 @dataclass(slots=True)
@@ -57,10 +59,12 @@ class Ledger:
         self.lease = lease
         self.partition = lease.partition
         self._timetable = Timetable([])
+        self._packing: Future[Snapshot] | None = None
+        self._snapshot_bytes = 0
         self._load()
         latest = snapshots.newest_first(self.partition).filter(checkpoint=True).values_list("rules", flat=True).first()
         if latest != RULES_VERSION:
-            self._snapshot(checkpoint=True)
+            self._save(snapshots.take(self.engine, self._sequence).result(), checkpoint=True)
 
     def seconds_to_next_timer(self) -> float | None:
         due = min(self.engine.next_timer() or self._next_step, self._next_step)
@@ -95,13 +99,17 @@ class Ledger:
         return replies
 
     def snapshot_if_due(self) -> None:
-        if self._sequence - self._snapshot_sequence >= settings.SNAPSHOT_EVERY_COMMANDS:
-            self._snapshot()
+        # A large state is saved less often, so that saving never costs a command more than a few microseconds.
+        every = max(settings.SNAPSHOT_EVERY_COMMANDS, self._snapshot_bytes // _SNAPSHOT_BYTES_A_COMMAND)
+        if self._packing is None and self._sequence - self._snapshot_sequence >= every:
+            self._packing = snapshots.take(self.engine, self._sequence)
+        if self._packing is not None and self._packing.done():
+            self._save(self._packing.result())
 
     def close(self) -> None:
         """Leaves a snapshot, so that the next writer has nothing to replay and may be of a later release."""
         if self._sequence > self._snapshot_sequence:
-            self._snapshot()
+            self._save(snapshots.take(self.engine, self._sequence).result())
         self.lease.release()
 
     def _load(self) -> None:
@@ -111,6 +119,10 @@ class Ledger:
         finally:
             # A journal that another writer has added to meanwhile would look damaged.
             self.lease.fence()
+        # Recovery has passed these over as damaged, and has done without them.
+        snapshots.newest_first(self.partition).filter(
+            sequence__range=(self._snapshot_sequence + 1, head.sequence)
+        ).delete()
         self._sequence, self._digest = head.sequence, head.digest
         self._books, self._witness = Books(self.engine), Witness(self.engine)
         self._stumbled = False
@@ -198,10 +210,10 @@ class Ledger:
             announcements.announce()
 
     @transaction.atomic
-    def _snapshot(self, *, checkpoint: bool = False) -> None:
+    def _save(self, snapshot: Snapshot, *, checkpoint: bool = False) -> None:
         self.lease.fence()
-        snapshots.save(self.engine, self._sequence, checkpoint=checkpoint)
-        self._snapshot_sequence = self._sequence
+        snapshots.save(snapshot, checkpoint=checkpoint)
+        self._snapshot_sequence, self._snapshot_bytes, self._packing = snapshot.sequence, len(snapshot.content), None
 
     def _vbbo(self, symbol: str, quantity: int, now: int) -> views.VbboQuote | None:
         market = self.engine.markets.get(symbol)

@@ -1,6 +1,7 @@
 """What events mean for the rows of orders, trades and quotes. The writer stores these; `verify` compares them."""
 
 from datetime import datetime
+from functools import lru_cache
 from typing import Any
 
 from django.db import models
@@ -9,7 +10,7 @@ from msgspec.structs import asdict
 from portal.core import clock, rows
 from portal.core.amounts import AmountField
 from trading.engine import events as e
-from trading.engine.prices import to_decimal
+from trading.engine import prices
 from trading.engine.refusals import Refusal
 from trading.engine.terms import Terms
 from trading.engine.vocabulary import Flag, OrderStatus, OrderType
@@ -17,6 +18,7 @@ from trading.models import Order, Pricing, Quote, Trade
 from trading.runtime import journal
 
 Fields = dict[str, Any]
+to_decimal = lru_cache(4096)(prices.to_decimal)
 
 
 class Projection:
@@ -88,9 +90,9 @@ class Projection:
 
     def new_order(self, id: int) -> Order:
         """An order that was entered here, with its trades, as it would be read from the database."""
-        order = Order(id=id, **self.orders[id])
+        order = rows.as_if_read(Order, {"id": id, **self.orders[id]})
         own = [(key, row) for key, row in self.trades.items() if id in (row["buy_order_id"], row["sell_order_id"])]
-        order.trades = [Trade(id=key, **row) for key, row in own]
+        order.trades = [rows.as_if_read(Trade, {"id": key, **row}) for key, row in own]
         return order
 
     def _enter(self, id: int, event: e.Accepted | e.Rejected, terms: Terms, time: datetime, **fields: Any) -> None:

@@ -1,9 +1,11 @@
 """Saving the engine's state, and dropping what no replay needs any more."""
 
+from concurrent.futures import Future, ThreadPoolExecutor
 from datetime import datetime
 
 from django.db import transaction
 from django.db.models import QuerySet
+from msgspec import Raw, msgpack
 
 from trading.engine import state
 from trading.engine.context import Context
@@ -13,18 +15,30 @@ from trading.runtime import journal
 
 # The newest, and one to fall back on if that is damaged.
 KEPT = 2
+_LARGE_BYTES = 200_000
+_packers = ThreadPoolExecutor(1, "snapshots")
 
 
-def save(engine: Engine, sequence: int, *, checkpoint: bool = False) -> None:
+def take(engine: Engine, sequence: int) -> Future[Snapshot]:
+    """Copies the state at once. A large one is compressed on another thread, while trading goes on."""
+    copy = msgpack.encode(state.capture(engine))
+    arguments = Snapshot, engine.context.partition, sequence, engine.context.now, Raw(copy)
+    if len(copy) > _LARGE_BYTES:
+        return _packers.submit(journal.seal, *arguments)
+    ready = Future[Snapshot]()
+    ready.set_result(journal.seal(*arguments))
+    return ready
+
+
+def save(snapshot: Snapshot, *, checkpoint: bool = False) -> None:
     """Call this in a transaction that holds the partition's row."""
-    context = engine.context
-    snapshot = journal.seal(Snapshot, context.partition, sequence, context.now, state.capture(engine))
-    same = Snapshot.objects.filter(partition=context.partition, sequence=sequence)
+    partition = snapshot.partition
+    same = Snapshot.objects.filter(partition=partition, sequence=snapshot.sequence)
     snapshot.checkpoint = checkpoint or same.filter(checkpoint=True).exists()
     same.delete()
     snapshot.save()
-    spare = list(newest_first(context.partition).values_list("id", flat=True)[KEPT:])
-    Snapshot.objects.filter(id__in=spare, sequence__gt=last_checkpoint(context.partition)).delete()
+    spare = list(newest_first(partition).values_list("id", flat=True)[KEPT:])
+    Snapshot.objects.filter(id__in=spare, sequence__gt=last_checkpoint(partition)).delete()
 
 
 def load(snapshot: Snapshot) -> Engine:

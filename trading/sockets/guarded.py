@@ -71,6 +71,8 @@ class GuardedSocket(ABC):
         self._frames: list[bytes] = []
         self._waiting = self._bytes = 0
         self._received, self._arrived, self._room = asyncio.Event(), asyncio.Event(), asyncio.Event()
+        # When each write that is under way began.
+        self._writes: deque[float] = deque()
         self._under_way: asyncio.Future[Any] | None = None
 
     @classmethod
@@ -141,14 +143,14 @@ class GuardedSocket(ABC):
         """Waits while the peer's buffer is full, so nothing piles up here."""
         if self.gone:
             return
+        self._writes.append(time.monotonic())
         try:
-            async with asyncio.timeout(WRITE_SECONDS):
-                await self._send({"type": "websocket.send", "text": text})
-        except TimeoutError:
-            raise Problem(408, "not_reading", _("This socket has not been read for too long.")) from None
+            await self._send({"type": "websocket.send", "text": text})
         except (OSError, RuntimeError):
             # The server has closed the connection, and tells `_read` next.
             self.gone = True
+        finally:
+            self._writes.popleft()
 
     async def _run(self) -> None:
         await self._receive()
@@ -245,6 +247,8 @@ class GuardedSocket(ABC):
     async def _watch(self) -> None:
         while True:
             await asyncio.sleep(CHECK_SECONDS)
+            if self._writes and time.monotonic() - self._writes[0] > WRITE_SECONDS:
+                raise Problem(408, "not_reading", _("This socket has not been read for too long."))
             await threads.run(threads.READS, self.check)
 
     async def _beat(self) -> None:

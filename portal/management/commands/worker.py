@@ -29,13 +29,19 @@ class Command(BaseCommand):
         parser.add_argument(
             "--standby", action="store_true", help="Leave a free partition to other workers for two seconds."
         )
+        parser.add_argument(
+            "--only", choices=["engine", "tasks"], help="Apart, the tasks' work does not delay acknowledgements."
+        )
 
     def handle(self, *args: Any, **options: Any) -> None:
         hosting.require_redis("`parkett worker`")
         hosting.open_database()
         connection.close()
-        hosting.settle_memory()
-        app.conf.update(engine_partitions=options["partitions"], engine_standby=options["standby"])
+        hosting.tune_the_interpreter()
+        partitions = [] if options["only"] == "tasks" else options["partitions"]
+        app.conf.update(engine_partitions=partitions, engine_standby=options["standby"])
         self.stdout.write("The worker is running. Ctrl-C stops it.")
         alone = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
-        app.start(["--quiet", "worker", f"--hostname=parkett-{os.getpid()}@%h", *alone])
+        # Nothing is sent to this queue.
+        queues = ["--queues=none"] if options["only"] == "engine" else []
+        app.start(["--quiet", "worker", f"--hostname=parkett-{os.getpid()}@%h", *alone, *queues])
