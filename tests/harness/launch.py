@@ -6,6 +6,7 @@ import time
 from pathlib import Path
 
 import django
+import time_machine
 from django.conf import global_settings
 
 from portal import cli
@@ -47,8 +48,6 @@ def lay_traps(folder):
 
 
 def set_the_clock_back(*_):
-    import time_machine
-
     time_machine.travel(time.time() - 600).start()
 
 
@@ -61,5 +60,7 @@ def setup(set_prefix=True, original=django.setup):
 
 if __name__ == "__main__":
     global_settings.PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+    if moment := os.environ.get("PARKETT_TESTS_TIME"):
+        time_machine.travel(float(moment)).start()
     django.setup = setup
     cli.main()

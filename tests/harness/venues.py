@@ -27,7 +27,7 @@ def plain_environment():
 
 
 @cache
-def _empty_tables():
+def empty_tables():
     """An SQLite file with no rows yet, which spares each demo its migrations. `serve` starts from nothing."""
     with tempfile.TemporaryDirectory() as folder:
         subprocess.run([*PARKETT, "migrate", "-v0", "--data-dir", folder], env=plain_environment(), check=True)
@@ -71,7 +71,7 @@ class Venue:
         """Returns once the venue takes orders. With Redis, web, worker and beat are a process each."""
         if not (command or self.distributed or self.data.exists()):
             self.data.mkdir(mode=0o700)
-            (self.data / "parkett.sqlite3").write_bytes(_empty_tables())
+            (self.data / "parkett.sqlite3").write_bytes(empty_tables())
         web = [*(command or ["demo", "--still"]), "--port", str(self.port)]
         self.spawn("web", *web, *(["--web-only"] if self.distributed else []))
         if self.distributed:

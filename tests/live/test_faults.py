@@ -11,7 +11,7 @@ import redis
 
 from tests.harness.exchange import BEISPIEL, MUSTER, PROBE
 from tests.harness.servers import Redis, eventually, free_port
-from tests.harness.venues import Venue, empty_postgres_tables
+from tests.harness.venues import Venue, empty_postgres_tables, everything
 from tests.harness.witness import Witness
 
 WORKERS = {
@@ -179,6 +179,17 @@ def test_no_write_succeeds_as_on_a_full_disk(alone):
 def test_a_second_server_on_the_data_folder_is_refused(alone):
     with under_load(alone):
         assert f"running already, at {alone.url}" in alone.run("demo", "--port", "0", status=1).stderr
+
+
+def test_a_backup_under_load_holds_all_that_was_acknowledged_before_it(alone, embedded, tmp_path):
+    with under_load(alone) as witness:
+        earlier = {order["id"] for order in witness.traders[0].acknowledged}
+        alone.run("backup", tmp_path / "venue.zip")
+    assert (tmp_path / "venue.zip").stat().st_mode & 0o777 == 0o600
+    embedded.run("restore", tmp_path / "venue.zip")
+    embedded.start()
+    assert earlier < {order["id"] for order in everything(embedded.api(MUSTER), "orders/?limit=1000")}
+    embedded.run("verify")
 
 
 def test_the_clock_is_set_back(alone):

@@ -2,6 +2,7 @@
 
 from concurrent.futures import Future, ThreadPoolExecutor
 from datetime import datetime
+from functools import partial
 
 from django.db import transaction
 from django.db.models import QuerySet
@@ -22,11 +23,11 @@ _packers = ThreadPoolExecutor(1, "snapshots")
 def take(engine: Engine, sequence: int) -> Future[Snapshot]:
     """Copies the state at once. A large one is compressed on another thread, while trading goes on."""
     copy = msgpack.encode(state.capture(engine))
-    arguments = Snapshot, engine.context.partition, sequence, engine.context.now, Raw(copy)
+    seal = partial(journal.seal, Snapshot, engine.context.partition, sequence, engine.context.now, Raw(copy))
     if len(copy) > _LARGE_BYTES:
-        return _packers.submit(journal.seal, *arguments)
+        return _packers.submit(seal)
     ready = Future[Snapshot]()
-    ready.set_result(journal.seal(*arguments))
+    ready.set_result(seal())
     return ready
 
 

@@ -33,6 +33,7 @@ def _create_tables(executor: MigrationExecutor) -> None:
             editor.execute(editor.deferred_sql.pop(0), None)
         for operation in operations:
             if isinstance(operation, migrations.RunPython):
-                operation.code(apps, editor)
+                operation.code(apps, editor)  # type: ignore[arg-type]
         for migration in plan:
-            executor.record_migration(migration)
+            for app, name in [*migration.replaces, (migration.app_label, migration.name)]:
+                executor.recorder.record_applied(app, name)
