@@ -5,8 +5,16 @@ from typing import Any
 from django.utils.translation import gettext_lazy as _
 
 from trading.engine import vocabulary as v
+from trading.engine.models import MODELS
 
 Choices = list[tuple[str, Any]]
+
+
+def offered(choices: Choices, model: str = "equiduct") -> Choices:
+    """Of order types, validities, conditions or routes: those that the market model has."""
+    offer = MODELS[model].offer
+    words = {*offer.types, *offer.validities, *offer.conditions, *offer.routes}
+    return [choice for choice in choices if choice[0] in words]
 
 
 def sides() -> Choices:
@@ -21,6 +29,12 @@ def order_types() -> Choices:
         (v.OrderType.PEGGED, _("Pegged")),
         (v.OrderType.SAFE, _("SafeOrder")),
         (v.OrderType.AT_BEST, _("At best")),
+        (v.OrderType.MARKET_TO_LIMIT, _("Market to limit")),
+        (v.OrderType.HIDDEN, _("Hidden")),
+        (v.OrderType.TRAILING_STOP, _("Trailing stop")),
+        (v.OrderType.ONE_CANCELS_OTHER, _("One cancels other")),
+        (v.OrderType.ON_EVENT, _("On event")),
+        (v.OrderType.VOLUME_DISCOVERY, _("Volume discovery")),
     ]
 
 
@@ -54,6 +68,9 @@ def conditions() -> Choices:
         (v.Condition.FOK, _("Fill or kill")),
         (v.Condition.MOO, _("Match at the open")),
         (v.Condition.MOC, _("Match at the close")),
+        (v.Condition.BOC, _("Book or cancel")),
+        (v.Condition.TOP, _("Top of the book")),
+        (v.Condition.TOP_PLUS, _("TOP+")),
     ]
 
 
@@ -62,6 +79,9 @@ def routes() -> Choices:
         (v.Route.BOOK, _("Order book")),
         (v.Route.VBBO, _("VBBO")),
         (v.Route.VBBO_NO_PROMISE, _("VBBO without the promise")),
+        (v.Route.MIDPOINT, _("Midpoint")),
+        (v.Route.BEST_SERVICE, _("Best Service")),
+        (v.Route.SPOT, _("Spot")),
     ]
 
 
@@ -100,6 +120,11 @@ def cancel_reasons() -> Choices:
         (v.CancelReason.STAFF, _("Deleted by the exchange")),
         (v.CancelReason.KILL_SWITCH, _("A kill switch was used")),
         (v.CancelReason.RESTRICTED, _("The firm's admission no longer allows it")),
+        (v.CancelReason.NOT_PASSIVE, _("It could not rest as its condition asks")),
+        (v.CancelReason.AUCTION_CALLED, _("An auction began")),
+        (v.CancelReason.NO_AUCTION_PRICE, _("The auction gave no price for its limit")),
+        (v.CancelReason.NOT_CONFIRMED, _("No firm quote executed it")),
+        (v.CancelReason.NOT_ALLOCATED, _("The allocation is over")),
     ]
 
 
@@ -114,6 +139,14 @@ def trade_kinds() -> Choices:
         (v.TradeKind.CLOSING, _("Closing")),
         (v.TradeKind.POST_TRADING, _("Post-trading")),
         (v.TradeKind.NEGOTIATED, _("Negotiated")),
+        (v.TradeKind.BALANCING, _("Market balancing")),
+        (v.TradeKind.MIDPOINT, _("Midpoint")),
+        (v.TradeKind.VOLUME_DISCOVERY, _("Volume discovery")),
+        (v.TradeKind.BEST_SERVICE, _("Best Service")),
+        (v.TradeKind.QUOTE, _("At the quote")),
+        (v.TradeKind.REQUEST, _("On request")),
+        (v.TradeKind.SPOT, _("Spot")),
+        (v.TradeKind.ALLOCATION, _("Allocation")),
     ]
 
 
@@ -169,4 +202,8 @@ def auction_reasons() -> Choices:
         (v.AuctionReason.VOLATILITY, _("Volatility interruption")),
         (v.AuctionReason.STAFF, _("Auction called by the exchange")),
         (v.AuctionReason.RESUMPTION, _("Auction to resume trading")),
+        (v.AuctionReason.LIQUIDITY, _("Liquidity interruption")),
+        (v.AuctionReason.MINI, _("Mini auction")),
+        (v.AuctionReason.BALANCING, _("Market balancing")),
+        (v.AuctionReason.REGULAR, _("Regular auction")),
     ]

@@ -71,7 +71,11 @@ class _Field:
 def _fields() -> list[_Field]:
     whole, number, identifier = Content.WHOLE_NUMBER, Content.NUMBER, Content.IDENTIFIER
     sides = _word(labels.sides(), buy="b, Kauf, kaufen, k, BUYI", sell="s, Verkauf, verkaufen, v")
-    types = _word(labels.order_types(), limit="LMT, limitiert, limit order", market="MKT, unlimitiert, market order")
+    types = _word(
+        labels.offered(labels.order_types()),
+        limit="LMT, limitiert, limit order",
+        market="MKT, unlimitiert, market order",
+    )
     capacities = _word(
         labels.capacities(), agency="AOTC, Kunde", principal="DEAL, Eigenhandel", matched_principal="MTCH"
     )
@@ -83,9 +87,9 @@ def _fields() -> list[_Field]:
         _Field(
             "validity",
             "time in force, TIF, duration, Gültigkeit",
-            _word(labels.validities() + labels.conditions(), **_DURATIONS),
+            _word(labels.validities() + labels.offered(labels.conditions()), **_DURATIONS),
         ),
-        _Field("condition", "Orderzusatz, Ausführungsbestimmung", _word(labels.conditions())),
+        _Field("condition", "Orderzusatz, Ausführungsbestimmung", _word(labels.offered(labels.conditions()))),
         _Field(
             "expire_date",
             "expiry date, expiry, valid until, gültig bis",
@@ -105,7 +109,7 @@ def _fields() -> list[_Field]:
         _Field("peg_to", "pegged to", _word(labels.peg_targets())),
         _Field("peg_side", "pegged side", _word(labels.peg_sides())),
         _Field("peg_offset", "offset, Abstand", lambda text: f"{parse_number(text):f}", number),
-        _Field("route", "Weg, Ausführungsweg", _word(labels.routes(), book="Orderbuch, Buch")),
+        _Field("route", "Weg, Ausführungsweg", _word(labels.offered(labels.routes()), book="Orderbuch, Buch")),
         _Field("provider", "directed to", str.upper),
         _Field("capacity", "Kapazität, Handelskapazität", capacities),
         _Field("prevent_self_match", "self-match prevention", _flag),

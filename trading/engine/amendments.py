@@ -2,7 +2,7 @@
 
 from msgspec.structs import replace
 
-from trading.engine import checks, orders, pegs, restrictions, working
+from trading.engine import checks, expiry, orders, pegs, restrictions, working
 from trading.engine.book import Order, Place
 from trading.engine.commands import Amendment, AmendOrder, sender_of
 from trading.engine.events import Amended, Rejected
@@ -40,8 +40,16 @@ def amend(market: Market, command: AmendOrder) -> None:
     if refusal := _check(market, order, command, terms):
         market.emit(Rejected(market.symbol, refusal, order.firm, order.client_order_id))
         return
-    # § 12(4): every amendment gets a new time stamp, so the order enters again.
+    if market.model.reduction_keeps_priority and _only_reduces(market, order.terms, terms):
+        market.shrink(order, order.terms.quantity - terms.quantity)
+        order.terms, order.amender, order.changed_at = terms, sender, market.context.now
+        expiry.limit_validity(market, order)
+        _report(market, order, command)
+        return
+    # § 12(4): the amendment gets a new time stamp, so the order enters again.
     market.remove(order)
+    if terms.stop_price != order.terms.stop_price:
+        order.stop = None
     if (terms.type, terms.price) != (order.terms.type, order.terms.price):
         order.type, order.limit = terms.type, terms.price
     order.terms, order.remaining, order.surplus = terms, terms.quantity - order.filled, 0
@@ -52,19 +60,30 @@ def amend(market: Market, command: AmendOrder) -> None:
     if order.is_peg:
         order.limit = pegs.current_limit(market, order) or order.limit
     order.price = pegs.book_price(market, order)
-    who = (command.trader, command.dea_client, command.algorithm)
-    market.emit(
-        Amended(market.symbol, order.firm, order.id, order.client_order_id, terms, order.type, order.price, *who)
-    )
+    _report(market, order, command)
     plan = market.model.routing.plan(market, order) if order.place is Place.BOOK else None
     if plan is None:
         order.awaits_reference = False
     # The amendment stands even where the order cannot trade outside the book just now.
-    working.start(market, order, None if isinstance(plan, Refusal) else plan)
+    market.model.procedure.start(market, order, None if isinstance(plan, Refusal) else plan)
+
+
+def _report(market: Market, order: Order, command: AmendOrder) -> None:
+    assert order.client_order_id is not None
+    who = (command.trader, command.dea_client, command.algorithm)
+    market.emit(
+        Amended(market.symbol, order.firm, order.id, order.client_order_id, order.terms, order.type, order.price, *who)
+    )
+
+
+def _only_reduces(market: Market, old: Terms, new: Terms) -> bool:
+    lot = market.listing.lot
+    unchanged = (new.type, new.price, new.stop_price, new.session) == (old.type, old.price, old.stop_price, old.session)
+    return unchanged and new.quantity <= old.quantity and bool(new.quantity % lot) == bool(old.quantity % lot)
 
 
 def _amended_terms(old: Terms, amendment: Amendment) -> Terms:
-    gets_limit = amendment.price is not None and old.type is OrderType.MARKET
+    gets_limit = amendment.price is not None and old.type in (OrderType.MARKET, OrderType.MARKET_TO_LIMIT)
     order_type = amendment.type or (OrderType.LIMIT if gets_limit else old.type)
     validity = amendment.validity or old.validity
     kept_time = old.expire_time if validity is Validity.GTT else None
@@ -91,7 +110,7 @@ def _check(market: Market, order: Order, command: AmendOrder, new: Terms) -> Ref
         if getattr(command.amendment, name) not in (None, getattr(order.terms, name)):
             detail = f"The {name.replace('_', ' ')} of an order cannot be changed."
             return market.refuse(Code.AMENDMENT_NOT_ALLOWED, detail)
-    if new.stop_price != order.terms.stop_price and order.place is not Place.STOPS:
+    if new.stop_price != order.terms.stop_price and order.place is not Place.STOPS and order.stop is None:
         return market.refuse(
             Code.AMENDMENT_NOT_ALLOWED, "Only a stop that is still waiting has a stop price to change."
         )

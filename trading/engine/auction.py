@@ -1,8 +1,7 @@
 """Auctions: the call, the price and the allocation (Equiduct § 17)."""
 
-from itertools import accumulate, takewhile
+from itertools import takewhile
 
-from trading.engine import pegs
 from trading.engine.book import BookSide, Order
 from trading.engine.context import Timer
 from trading.engine.events import Indicated
@@ -12,16 +11,22 @@ from trading.engine.status import Call
 from trading.engine.vocabulary import AuctionReason, Phase, Side, TradeKind
 
 
-def call(market: Market, reason: AuctionReason, seconds: int | None, corridor_price: int | None = None) -> None:
+def call(
+    market: Market,
+    reason: AuctionReason,
+    seconds: int | None,
+    corridor_price: int | None = None,
+    stage: Phase = Phase.AUCTION,
+) -> None:
     """Starts the call phase, or starts it afresh."""
     status = market.status
-    status.stage = Phase.AUCTION
+    status.stage = stage
     status.call = Call(reason, seconds, corridor_price=corridor_price)
     if seconds is not None:
         status.call.ends = market.context.now + seconds * SECOND
         market.set_timer(status.call.ends, Timer.UNCROSS)
     market.announce_phase()
-    pegs.lift_limits(market)
+    market.model.procedure.on_call(market)
 
 
 def indicative(market: Market) -> tuple[int | None, int]:
@@ -32,7 +37,15 @@ def indicative(market: Market) -> tuple[int | None, int]:
     if not prices:
         volume = min(buys.unlimited.quantity, sells.unlimited.quantity)
         return (ladder.round_half_up(last), volume) if volume and last else (None, 0)
-    demand, supply = _cumulated(buys, prices[::-1])[::-1], _cumulated(sells, prices)
+    demand, supply = cumulated(buys, prices[::-1])[::-1], cumulated(sells, prices)
+    return choose(market, prices, demand, supply, last)
+
+
+def choose(
+    market: Market, prices: list[int], demand: list[int], supply: list[int], last: int | None
+) -> tuple[int | None, int]:
+    """The best of the ascending prices, and its volume. A tie goes towards `last`, or else to the middle."""
+    ladder = market.listing.ladder
     # Nos. 1 and 2: the most volume, then the least surplus.
     merits = [(min(wanted, offered), -abs(wanted - offered)) for wanted, offered in zip(demand, supply, strict=True)]
     best = max(merits)
@@ -51,13 +64,15 @@ def indicative(market: Market) -> tuple[int | None, int]:
 
 
 def is_crossed(market: Market) -> bool:
-    return indicative(market)[1] > 0
+    return market.model.procedure.indicative(market)[1] > 0
 
 
 def publish(market: Market) -> None:
     """Reports the indicative price and volume if they have changed."""
     current = market.status.call
-    if current is not None and market.phase is Phase.AUCTION and (found := indicative(market)) != current.indicated:
+    if current is None or market.status.halt is not None:
+        return
+    if (found := market.model.procedure.indicative(market)) != current.indicated:
         current.indicated = found
         market.emit(Indicated(market.symbol, *found))
 
@@ -96,8 +111,12 @@ def _candidates(buys: BookSide, sells: BookSide) -> list[int]:
     return sorted(found)
 
 
-def _cumulated(side: BookSide, prices: list[int]) -> list[int]:
+def cumulated(side: BookSide, prices: list[int]) -> list[int]:
     """What the side would trade at each of the prices, which are given best first."""
-    at = dict(takewhile(lambda level: side.reaches(level[0], prices[-1]), side.levels()))
-    sizes = (at[price].quantity if price in at else 0 for price in prices)
-    return list(accumulate(sizes, initial=side.unlimited.quantity))[1:]
+    totals, total, levels = [], side.unlimited.quantity, side.levels()
+    ahead = next(levels, None)
+    for price in prices:
+        while ahead is not None and side.reaches(ahead[0], price):
+            total, ahead = total + ahead[1].quantity, next(levels, None)
+        totals.append(total)
+    return totals

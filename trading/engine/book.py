@@ -3,6 +3,7 @@
 from bisect import bisect_left, insort
 from collections import OrderedDict
 from collections.abc import Iterator
+from datetime import date
 from enum import StrEnum
 
 from msgspec import Struct
@@ -20,6 +21,8 @@ class Place(StrEnum):
     STOPS = "stops"
     # Waiting for the opening or closing that it is confined to.
     PARKED = "parked"
+    # In the closed book of midpoint matching.
+    MIDPOINT = "midpoint"
 
 
 class Order(Struct, eq=False, omit_defaults=True, gc=False):
@@ -53,6 +56,10 @@ class Order(Struct, eq=False, omit_defaults=True, gc=False):
     sender: Sender = Sender()
     amender: Sender | None = None
     changed_at: int = 0
+    # The price that it is waiting for, if it is on the watchlist.
+    stop: int | None = None
+    # Where the rulebook puts an end to "good till cancelled".
+    last_day: date | None = None
 
     @property
     def senders(self) -> tuple[Sender, ...]:
@@ -142,6 +149,17 @@ class BookSide:
         order.take(quantity)
         level.quantity -= quantity
         level.hidden -= hidden - order.hidden
+
+    def shrink(self, order: Order, quantity: int) -> None:
+        """Like `reduce`, but takes what is behind the peak first."""
+        level = self.unlimited if order.price is None else self._levels[order.price]
+        unseen = min(order.hidden, quantity)
+        order.remaining, order.hidden = order.remaining - quantity, order.hidden - unseen
+        level.quantity, level.hidden = level.quantity - quantity, level.hidden - unseen
+
+    def beside(self, order: Order) -> list[Order]:
+        """The queue that a resting order stands in."""
+        return list((self.unlimited if order.price is None else self._levels[order.price]).orders.values())
 
     def best(self) -> Level | None:
         return self._levels[self._keys[-1] * self.sign] if self._keys else None

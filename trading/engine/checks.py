@@ -9,7 +9,7 @@ from trading.engine.vocabulary import OPPOSITE, PegTo
 
 
 def check_market_maker(market: Market, firm: str) -> Refusal | None:
-    if market.context.entitlements.licence(firm, market.listing) is None:
+    if not market.model.procedure.may_quote(market, firm):
         return market.refuse(Code.NOT_MARKET_MAKER, f"{firm} is not a market maker in {market.symbol}.")
     return None
 
@@ -17,10 +17,11 @@ def check_market_maker(market: Market, firm: str) -> Refusal | None:
 def check_order(market: Market, firm: str, terms: Terms, amended: Order | None = None) -> Refusal | None:
     """All that the terms of a new or amended order must satisfy."""
     return (
-        (check_market_maker(market, firm) if terms.market_making else None)
+        _check_offer(market, terms)
+        or (check_market_maker(market, firm) if terms.market_making else None)
         or check_price(market, terms.price)
         or check_price(market, terms.stop_price)
-        or check_quantity(market, terms.quantity)
+        or (None if market.model.offer.odd_lots else check_quantity(market, terms.quantity))
         or _check_expiry(market, terms)
         or market.model.check_terms(market, terms)
         or _check_iceberg(market, terms, terms.quantity - (amended.filled if amended else 0))
@@ -60,14 +61,41 @@ def check_collar(market: Market, price: int | None, reference: int | None) -> Re
     return market.refuse(Code.PRICE_OUTSIDE_COLLAR, detail)
 
 
+def check_spread(market: Market, bid: int, ask: int) -> Refusal | None:
+    if market.listing.allows_spread(bid, ask):
+        return None
+    percent = format_price(market.listing.max_spread_percent or 0, 0)
+    return market.refuse(Code.SPREAD_TOO_WIDE, f"The spread may be at most {percent}% of the quote's midpoint.")
+
+
 def check_size(market: Market, quantity: int, price: int | None) -> Refusal | None:
     most, most_value = market.listing.max_order_quantity, market.listing.max_order_value
     if most is not None and quantity > most:
         return market.refuse(Code.QUANTITY_TOO_LARGE, f"The quantity may be at most {most}.")
-    if most_value is not None and price is not None and quantity * price > most_value:
-        detail = f"The value of {format_price(quantity * price)} is above the maximum of {format_price(most_value)}."
+    if most_value is not None and price is not None and (value := market.listing.value(quantity, price)) > most_value:
+        detail = f"The value of {format_price(value)} is above the maximum of {format_price(most_value)}."
         return market.refuse(Code.VALUE_TOO_LARGE, detail)
     return None
+
+
+def _check_offer(market: Market, terms: Terms) -> Refusal | None:
+    offer = market.model.offer
+    if terms.validity is not None and terms.validity not in offer.validities:
+        return market.refuse(Code.VALIDITY_NOT_ALLOWED, f'{offer.title} has no validity "{terms.validity}".')
+    missing: str | None = None
+    if terms.type not in offer.types:
+        missing = f'order type "{terms.type}"'
+    elif terms.route not in offer.routes:
+        missing = f'route "{terms.route}"'
+    elif terms.condition is not None and terms.condition not in offer.conditions:
+        missing = f'condition "{terms.condition}"'
+    elif (extras := terms.extras) is not None:
+        if extras.restriction not in (None, *offer.restrictions):
+            missing = f'restriction "{extras.restriction}"'
+        for name in ("self_match_id", "request_id", "skip_checks"):
+            if getattr(extras, name) and name not in offer.fields:
+                missing = f'field "{name}"'
+    return None if missing is None else market.refuse(Code.TERMS_NOT_ALLOWED, f"{offer.title} has no {missing}.")
 
 
 def _check_controls(market: Market, terms: Terms, amended: Order | None) -> Refusal | None:
@@ -98,7 +126,7 @@ def _check_iceberg(market: Market, terms: Terms, open_quantity: int) -> Refusal 
     listing = market.listing
     if terms.peak_quantity < (least := listing.min_peak or 1):
         return market.refuse(Code.PEAK_TOO_SMALL, f"The peak must be at least {least}.")
-    if open_quantity * terms.price < (least := listing.min_iceberg_value or 0):
+    if listing.value(open_quantity, terms.price) < (least := listing.min_iceberg_value or 0):
         return market.refuse(Code.ICEBERG_TOO_SMALL, f"An iceberg order must be worth at least {format_price(least)}.")
     return check_quantity(market, terms.peak_quantity)
 

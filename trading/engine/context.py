@@ -19,6 +19,8 @@ class Timer(StrEnum):
     EXPIRY = "expiry"
     FRESHNESS = "freshness"
     RETRY = "retry"
+    # Only wakes the market model, which knows its own deadlines.
+    REVIEW = "review"
     UNCROSS = "uncross"
 
 
@@ -53,6 +55,10 @@ class Context(Struct):
     def next_pricing_id(self) -> int:
         self.pricing_count += 1
         return self.pricing_count * MAX_PARTITIONS + self.partition
+
+    def lot_of(self, order_id: int) -> bytes:
+        """Sorting orders by this shuffles them, in a way that depends on the seed."""
+        return blake2b(f"{self.seed}:{self.order_count}:{order_id}:lot".encode(), digest_size=8).digest()
 
     def draw(self, choices: int) -> int:
         """A number below `choices` that depends only on the seed and on how many orders and trades came before."""

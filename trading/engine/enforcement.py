@@ -9,7 +9,8 @@ from trading.engine.vocabulary import CancelReason
 
 
 def removes_anything(member: Member) -> bool:
-    return not member.admitted or member.no_algorithmic_market_making or any(bar.deletes for bar in member.bars)
+    limited = member.no_algorithmic_market_making or member.systems is not None
+    return not member.admitted or limited or any(bar.deletes for bar in member.bars)
 
 
 def enforce_admission(market: Market, member: Member) -> None:
@@ -22,7 +23,7 @@ def enforce_admission(market: Market, member: Member) -> None:
 
 
 def enforce_licence(market: Market, firm: str) -> None:
-    if firm in market.quotes and market.context.entitlements.licence(firm, market.listing) is None:
+    if firm in market.quotes and not market.model.procedure.may_quote(market, firm):
         quotes.withdraw(market, firm)
 
 
@@ -30,7 +31,7 @@ def _reason(market: Market, member: Member, order: Order) -> CancelReason | None
     for bar in member.bars:
         if bar.deletes and any(bar.applies(sender, market.listing) for sender in order.senders):
             return CancelReason.KILL_SWITCH if bar.code == Code.KILL_SWITCH else CancelReason.NOT_ADMITTED
-    if not member.admitted:
+    if not (member.admitted and member.trades_on(market.listing)):
         return CancelReason.NOT_ADMITTED
     makes_market = order.client_order_id is None or order.terms.market_making
     if member.no_algorithmic_market_making and makes_market and any(sender.algorithm for sender in order.senders):

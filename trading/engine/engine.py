@@ -4,7 +4,9 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from datetime import date
 from heapq import heappop
-from typing import Any
+from typing import Any, get_args
+
+from msgspec.structs import replace
 
 from trading.engine import (
     amendments,
@@ -26,7 +28,7 @@ from trading.engine.events import Event, LastPriceSet, Rejected
 from trading.engine.listing import Listing
 from trading.engine.market import Market
 from trading.engine.models import MODELS
-from trading.engine.refusals import unknown_instrument
+from trading.engine.refusals import Code, Refusal, unknown_instrument
 from trading.engine.vocabulary import CancelReason, Phase
 
 # Raised whenever the same commands would give other events than before.
@@ -145,6 +147,11 @@ class Engine:
         was_tradable = None if market is None else market.listing.tradable
         if market is None:
             market = self.add_market(listing)
+        if listing.model != market.listing.model:
+            _leave_model(market)
+            market.model = MODELS[listing.model]
+            market.listing = replace(market.listing, model=listing.model)
+            phases.begin(market, command.phase if was_tradable else Phase.CLOSED)
         last_price, was_test = market.last_price, market.listing.test
         joins = listing.tradable and (not was_tradable or listing.segment != market.listing.segment)
         market.listing, market.model = listing, MODELS[listing.model]
@@ -166,6 +173,26 @@ class Engine:
         _review([market])
         # Another tick ladder can move the indicative price.
         auction.publish(market)
+
+
+def _leave_model(market: Market) -> None:
+    """No order, quote or request goes over to another rulebook. Prices, counts and measures by staff do."""
+    operations.delete(market, CancelReason.NOT_TRADABLE)
+    market.model.procedure.enter(market, Phase.CLOSED)
+    working.settle(market)
+    market.status.requests.clear()
+    market.status.best_service.clear()
+
+
+def _to_model(market: Market, command: c.ModelCommand) -> None:
+    handle, title = market.model.procedure.commands.get(type(command)), market.model.offer.title
+    refusal: Refusal | None = None
+    if handle is None:
+        refusal = market.refuse(Code.TERMS_NOT_ALLOWED, f'{title} has no "{command.__struct_config__.tag}".')
+    elif isinstance(command, c.Dealing):
+        refusal = restrictions.check_sender(market, command.firm, c.sender_of(command))
+    if refusal := refusal or (handle(market, command) if handle else None):
+        market.emit(Rejected(market.symbol, refusal, getattr(command, "firm", None)))
 
 
 def _review(markets: Iterable[Market]) -> None:
@@ -223,4 +250,5 @@ _IN_A_MARKET: dict[type, Callable[[Market, Any], None]] = {
     c.CorporateAction: operations.corporate_action,
     c.PublishTrade: prints.publish,
     c.CorrectTrade: prints.correct,
+    **dict.fromkeys(get_args(c.ModelCommand), _to_model),
 }

@@ -68,6 +68,11 @@ class Member(Struct, frozen=True, omit_defaults=True):
     min_holding_ms: int = 0
     no_algorithmic_market_making: bool = False
     exclusions: tuple[Exclusion, ...] = ()
+    # The market models that it may trade under. None is all of them.
+    systems: frozenset[str] | None = None
+
+    def trades_on(self, listing: Listing) -> bool:
+        return self.systems is None or listing.model in self.systems
 
     def bar(self, sender: Sender, listing: Listing) -> Bar | None:
         for bar in self.bars:

@@ -5,7 +5,18 @@ from msgspec import Struct
 from trading.engine.commands.prints import Deal
 from trading.engine.refusals import Refusal
 from trading.engine.terms import Terms
-from trading.engine.vocabulary import AllocationBasis, AuctionReason, CancelReason, OrderType, Phase, Side, TradeKind
+from trading.engine.vocabulary import (
+    AllocationBasis,
+    AuctionReason,
+    CancelReason,
+    Duty,
+    OrderType,
+    Phase,
+    RequestOutcome,
+    Side,
+    Suffix,
+    TradeKind,
+)
 
 
 class _Event(Struct, frozen=True, omit_defaults=True, tag_field="event", gc=False):
@@ -237,6 +248,131 @@ class LastPriceSet(_Event, frozen=True, tag="last_price"):
     price: int | None
 
 
+class Reduced(OrderEvent, frozen=True, tag="reduced"):
+    """Self-match prevention has cut the order to this total. It keeps its place."""
+
+    quantity: int
+
+
+class StopMoved(OrderEvent, frozen=True, tag="stop_moved"):
+    """A trailing stop now waits for this price."""
+
+    price: int
+
+
+class Valued(_Event, frozen=True, tag="valuation"):
+    """A closing price without turnover. It is not the last price, and sets no stop off."""
+
+    price: int
+
+
+class SpotQuoted(_Event, frozen=True, tag="spot_quote"):
+    """As `Quoted`, for spot trading."""
+
+    firm: str
+    bid: int | None = None
+    bid_quantity: int = 0
+    ask: int | None = None
+    ask_quantity: int = 0
+
+
+class BestServiceSet(_Event, frozen=True, tag="best_service"):
+    """A provider's parameters as they now stand. For that firm alone."""
+
+    firm: str
+    improvement: int
+    max_quantity: int
+    total_quantity: int
+
+
+class RequestEvent(_Event, frozen=True):
+    """`firm` has asked, and `request_id` is its own name for the request. Market makers get neither."""
+
+    request: int
+    firm: str
+    request_id: str
+
+
+class QuoteRequested(RequestEvent, frozen=True, tag="quote_requested"):
+    side: Side | None
+    quantity: int
+    due: int
+    obligatory: bool = False
+    # The resting order that the system asks for.
+    order_id: int | None = None
+
+
+class RequestAnswered(RequestEvent, frozen=True, tag="request_answered"):
+    maker: str
+    bid: int
+    ask: int
+    quantity: int
+    due: int
+
+
+class ConfirmationAsked(RequestEvent, frozen=True, tag="confirmation_asked"):
+    """An order waits for the market maker's firm quote (Frankfurt § 103a(3))."""
+
+    maker: str
+    side: Side
+    quantity: int
+    price: int
+    due: int
+
+
+class RequestClosed(RequestEvent, frozen=True, tag="request_closed"):
+    outcome: RequestOutcome
+    # After a trade, the time until which the market maker may withdraw from it.
+    revocable_until: int | None = None
+
+
+class DutyMissed(_Event, frozen=True, tag="duty_missed"):
+    """For surveillance. `subject` is the request that had to be answered, or the order that had to be executed."""
+
+    duty: Duty
+    subject: int
+
+
+class QuoteGap(_Event, frozen=True, tag="quote_gap"):
+    """There has been no quote for too long. It comes again with `until` when the gap ends (Munich § 11(6))."""
+
+    since: int
+    until: int | None = None
+
+
+class KnockedOut(_Event, frozen=True, tag="knock_out"):
+    price: int
+    at: int
+
+
+class Shown(_Event, frozen=True, tag="shown"):
+    """For the specialist: this order can be executed, or the quote has reached its stop."""
+
+    order_id: int
+    side: Side
+    quantity: int
+    price: int | None
+    due: int
+    stop_price: int | None = None
+
+
+class WatchEnded(_Event, frozen=True, tag="watch_ended"):
+    """A line of the limit control log (Düsseldorf § 29(6)(d))."""
+
+    order_id: int
+    since: int
+    executed: bool
+    late: bool
+
+
+class PriceFixed(_Event, frozen=True, tag="price_fixed"):
+    """Follows the trades at a specialist's price. It can be without turnover, and then without a price."""
+
+    price: int | None
+    volume: int
+    suffixes: tuple[Suffix, ...]
+
+
 Event = (
     Accepted
     | Resent
@@ -259,4 +395,19 @@ Event = (
     | OffsetsReported
     | VbboHaltChanged
     | LastPriceSet
+    | Reduced
+    | StopMoved
+    | Valued
+    | SpotQuoted
+    | BestServiceSet
+    | QuoteRequested
+    | RequestAnswered
+    | ConfirmationAsked
+    | RequestClosed
+    | DutyMissed
+    | QuoteGap
+    | KnockedOut
+    | Shown
+    | WatchEnded
+    | PriceFixed
 )

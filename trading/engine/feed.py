@@ -31,6 +31,7 @@ def take_trade(market: Market, command: ReportReferenceTrade) -> None:
     price = references.converted(command.market, command.price)
     if price is None or not references.counts(command.market, now):
         return
+    market.model.procedure.on_reference_trade(market, command.market, price)
     if command.auction is not None and command.market == market.listing.home_market:
         market.status.home_prices[command.auction] = price
     if market.phase is Phase.CONTINUOUS:

@@ -2,6 +2,7 @@
 
 from msgspec import Struct
 
+from trading.engine.options import Options
 from trading.engine.prices import SCALE, TickLadder
 
 
@@ -54,6 +55,10 @@ class Listing(Struct, frozen=True, omit_defaults=True):
     vbbo_without_home: bool = False
     # Of the VBBO. A provider's larger price improvement is cut to it, so that no firm can set the price.
     max_price_improvement_percent: int | None = None
+    options: Options = Options()
+
+    def value(self, quantity: int, price: int) -> int:
+        return quantity * price // 100 if self.options.percent_quoted else quantity * price
 
     def allows_spread(self, bid: int, ask: int) -> bool:
         percent = self.max_spread_percent

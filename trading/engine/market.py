@@ -9,7 +9,7 @@ from trading.engine.book import BookSide, Order, Place
 from trading.engine.context import Context, Timer
 from trading.engine.entitlements import Member
 from trading.engine.events import Cancelled, Event, Expired, Party, PhaseChanged, Repriced, Traded
-from trading.engine.indexes import PegSource, PriceIndex, peg_source
+from trading.engine.indexes import PegSource, PriceIndex, Watchlist, peg_source
 from trading.engine.listing import Listing
 from trading.engine.model import MarketModel
 from trading.engine.reference import References
@@ -18,7 +18,7 @@ from trading.engine.status import Status
 from trading.engine.vocabulary import PEGS, CancelReason, OrderType, Phase, Side, StopTrigger, TradeKind
 
 # In these trades neither side is the incoming one.
-CALL_TRADES = (TradeKind.AUCTION, TradeKind.OPENING, TradeKind.CLOSING)
+CALL_TRADES = (TradeKind.AUCTION, TradeKind.OPENING, TradeKind.CLOSING, TradeKind.ALLOCATION)
 
 # Reading a member from an enum's class costs several times as much as reading a global.
 _IN_BOOK, _BUY, _CLOSING = Place.BOOK, Side.BUY, TradeKind.CLOSING
@@ -55,6 +55,8 @@ class Market:
         self.pegs: dict[PegSource, dict[int, Order]] = {}
         self.awaiting_reference = {side: PriceIndex(side) for side in Side}
         self.market_making: dict[str, dict[int, Order]] = {}
+        self.watchlist = Watchlist()
+        self.midpoint: dict[int, Order] = {}
         # The price that all pegs of a source are known to stand at. It only saves work.
         self.followed: dict[PegSource, int | None] = {}
 
@@ -63,6 +65,8 @@ class Market:
         self.refills: dict[str, int] = {}
         # Stops that the current order has set off, with the price that did it.
         self.fired: list[tuple[Order, int]] = []
+        # Prices of trades that the watchlist has yet to see.
+        self.prices: list[int] = []
         # Orders about to enter: a stop with that price, or a peg with None.
         self.queue: deque[tuple[Order, int | None]] = deque()
 
@@ -90,7 +94,7 @@ class Market:
     def announce_phase(self) -> None:
         self.followed.clear()
         call = self.status.call
-        if call is not None and self.phase is Phase.AUCTION:
+        if call is not None and self.status.halt is None:
             call.indicated = (None, 0)
             self.emit(PhaseChanged(self.symbol, self.phase, call.reason, call.ends))
         else:
@@ -130,10 +134,14 @@ class Market:
                 self.awaiting_reference[order.side].add(order.price, order)
             if terms.market_making:
                 self.market_making.setdefault(order.firm, {})[order.id] = order
-        elif order.place is Place.STOPS:
+        elif order.place is Place.MIDPOINT:
+            self.midpoint[order.id] = order
+        elif order.place is Place.STOPS and order.stop is None:
             assert terms.stop_trigger is not None
             assert terms.stop_price is not None
             self.stops[terms.stop_trigger][order.side].add(terms.stop_price, order)
+        if order.stop is not None or terms.extras is not None:
+            self.watchlist.add(order)
 
     def remove(self, order: Order) -> None:
         if order.client_order_id is not None:
@@ -148,10 +156,14 @@ class Market:
                 self.awaiting_reference[order.side].remove(order.price, order)
             if terms.market_making:
                 del self.market_making[order.firm][order.id]
-        elif order.place is Place.STOPS:
+        elif order.place is Place.MIDPOINT:
+            del self.midpoint[order.id]
+        elif order.place is Place.STOPS and order.stop is None:
             assert terms.stop_trigger is not None
             assert terms.stop_price is not None
             self.stops[terms.stop_trigger][order.side].remove(terms.stop_price, order)
+        if order.stop is not None or terms.extras is not None:
+            self.watchlist.remove(order)
 
     def reprice(self, order: Order, order_type: OrderType, price: int | None) -> None:
         """Changes what an order that is not resting works as."""
@@ -180,6 +192,20 @@ class Market:
             if order.remaining:
                 self.rest(order)
         return self._filled(order, quantity)
+
+    def fill_unseen(self, order: Order, quantity: int) -> Party:
+        """Fills what no one sees of a resting order, which keeps its peak and its place."""
+        self.shrink(order, quantity)
+        if not order.remaining:
+            self.remove(order)
+        return self._filled(order, quantity)
+
+    def shrink(self, order: Order, quantity: int) -> None:
+        if order.place is _IN_BOOK:
+            self.sides[order.side].shrink(order, quantity)
+        else:
+            order.remaining -= quantity
+            order.hidden = max(0, order.hidden - quantity)
 
     def fill_incoming(self, order: Order, quantity: int) -> Party:
         order.take(quantity)

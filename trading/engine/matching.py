@@ -21,7 +21,7 @@ def match(market: Market, incoming: Order, last_price: int | None) -> None:
         level = opposite.unlimited if opposite.unlimited.orders else opposite.best()
         if level is None:
             return
-        price = _price(market, incoming, opposite, level)
+        price = price_at(market, incoming, opposite, level)
         if price is None:
             return
         interrupts = kind is _BOOK and not corridors.allow(market, price, last_price)
@@ -44,7 +44,7 @@ def can_trade(market: Market, incoming: Order, quantity: int) -> bool:
     kind = _KINDS.get(market.phase)
     opposite = market.sides[OPPOSITE[incoming.side]]
     for level in opposite.queues():
-        if kind is None or (price := _price(market, incoming, opposite, level)) is None:
+        if kind is None or (price := price_at(market, incoming, opposite, level)) is None:
             break
         available = level.quantity
         if incoming.terms.prevent_self_match and (own := level.by_firm.get(incoming.firm)):
@@ -57,7 +57,7 @@ def can_trade(market: Market, incoming: Order, quantity: int) -> bool:
     return False
 
 
-def _price(market: Market, incoming: Order, opposite: BookSide, level: Level) -> int | None:
+def price_at(market: Market, incoming: Order, opposite: BookSide, level: Level) -> int | None:
     """The price at which the incoming order trades with this level, if it does."""
     # Until an at-best order is accepted, it has a limit but no price in the book.
     limit = incoming.price or incoming.limit

@@ -1,17 +1,17 @@
 """What market operations can order (Equiduct §§ 13, 23(1), 31; Exchange Rules § 27)."""
 
-from trading.engine import auction, phases, quotes, working
+from trading.engine import auction, quotes, working
 from trading.engine import commands as c
 from trading.engine.events import LastPriceSet, Rejected, VbboHaltChanged
 from trading.engine.market import Market
 from trading.engine.prices import PRICE_CEILING
 from trading.engine.reference import References
 from trading.engine.refusals import Code
-from trading.engine.vocabulary import AuctionReason, CancelReason, Phase, TradeKind
+from trading.engine.vocabulary import AuctionReason, CancelReason, Phase, Suffix, TradeKind
 
 
 def suspend(market: Market, command: c.Suspend) -> None:
-    if command.delete_orders:
+    if command.delete_orders or market.model.suspension_deletes:
         delete(market, CancelReason.SUSPENSION)
     _halt(market, Phase.SUSPENDED)
 
@@ -29,7 +29,7 @@ def resume(market: Market, command: c.Resume) -> None:
         return
     status.halt = None
     if status.call is not None:
-        auction.call(market, status.call.reason, status.call.seconds, status.call.corridor_price)
+        auction.call(market, status.call.reason, status.call.seconds, status.call.corridor_price, status.stage)
     elif status.stage is Phase.CONTINUOUS and (command.auction or auction.is_crossed(market)):
         auction.call(market, AuctionReason.RESUMPTION, market.listing.auction_seconds)
     elif status.stage is Phase.POST_TRADING and status.closing_price is not None:
@@ -49,7 +49,7 @@ def call_auction(market: Market, command: c.CallAuction) -> None:
 
 def end_auction(market: Market, command: c.EndAuction) -> None:
     if market.phase is Phase.AUCTION:
-        phases.end_auction(market)
+        market.model.procedure.end_call(market)
     else:
         _refuse(market, command, f"{market.symbol} is not in an auction.")
 
@@ -82,6 +82,10 @@ def corporate_action(market: Market, command: c.CorporateAction) -> None:
     # The other markets' prices are from before the event too.
     market.references = References(market.listing, market.context.rates)
     status.home_prices.clear()
+    status.last_quote = None
+    if market.model.offer.price_suffixes:
+        implied = Suffix.EX_DIVIDEND if command.old_shares == command.new_shares else Suffix.EX_SPLIT
+        status.ex_suffixes.append(command.suffix or implied)
     price, last = command.price, market.last_price
     if price is None and last is not None:
         # On the tick, because two market orders trade at it.
@@ -98,6 +102,10 @@ def delete(market: Market, reason: CancelReason, firm: str | None = None) -> Non
     for order in market.select(lambda order: firm in (None, order.firm)):
         market.cancel(order, reason)
     quotes.withdraw_all(market, firm)
+    for request in market.status.requests:
+        # No answer outlives the quotes. The market model closes a request that is due.
+        if request.undo is None and firm in (None, request.firm, request.answer and request.answer.maker):
+            request.due, request.obligatory = market.context.now, False
 
 
 def _halt(market: Market, halt: Phase) -> None:

@@ -39,6 +39,7 @@ def enter(market: Market, command: EnterOrder) -> None:
         or market.model.check_open(market, terms)
         or checks.check_order(market, firm, terms)
         or checks.check_room(market, firm, terms)
+        or market.model.procedure.check_entry(market, order)
         or _plan(market, order)
     )
     if isinstance(plan, Refusal):
@@ -46,7 +47,7 @@ def enter(market: Market, command: EnterOrder) -> None:
         return
     market.client_order_ids.setdefault(firm, {})[client_order_id] = (order_id, digest, sender.dea_client)
     market.emit(Accepted(market.symbol, firm, order_id, client_order_id, terms, *who))
-    working.start(market, order, plan)
+    market.model.procedure.start(market, order, plan)
 
 
 def cancel(market: Market, command: CancelOrder) -> None:

@@ -26,7 +26,7 @@ def set_phase(market: Market, command: SetPhase) -> None:
     if command.day and target is Phase.CONTINUOUS and call is not None and call.reason is not AuctionReason.SCHEDULED:
         return
     today = command.day or market.context.day or date.min
-    move(market, target, command.next_day or today + timedelta(days=1))
+    market.model.procedure.move(market, target, command.next_day or today + timedelta(days=1))
 
 
 def cut_off(market: Market, command: CutOff) -> None:
@@ -59,7 +59,7 @@ def move(market: Market, target: Phase, next_day: date) -> None:
     if target is stage:
         return
     if stage in (Phase.CLOSING, Phase.POST_TRADING) or target is Phase.CLOSED:
-        _end_day(market, next_day)
+        end_day(market, next_day)
         if target not in OVERNIGHT:
             enter(market, Phase.CLOSED)
             move(market, target, next_day)
@@ -81,7 +81,9 @@ def begin(market: Market, phase: Phase) -> None:
     """Puts an empty book into its first phase. The last price stands in for that of a closing."""
     if phase is Phase.OPENING and not market.listing.opening_session:
         phase = Phase.CONTINUOUS
-    enter(market, Phase.CLOSED if phase is Phase.POST_TRADING and market.last_price is None else phase)
+    market.model.procedure.enter(
+        market, Phase.CLOSED if phase is Phase.POST_TRADING and market.last_price is None else phase
+    )
 
 
 def enter(market: Market, phase: Phase) -> None:
@@ -121,14 +123,14 @@ def on_call_timer(market: Market, time: int) -> None:
     call = market.status.call
     if call is None or call.ends != time or market.status.halt is not None:
         return
-    price, _ = auction.indicative(market)
+    price, _ = market.model.procedure.indicative(market)
     may_extend = call.reason is AuctionReason.VOLATILITY and not call.extended
     if may_extend and price is not None and not corridors.allow(market, price, call.corridor_price):
         call.extended, call.ends = True, time + (call.seconds or 0) * SECOND
         market.set_timer(call.ends, Timer.UNCROSS)
         market.emit(AuctionExtended(market.symbol, call.ends))
     else:
-        end_auction(market)
+        market.model.procedure.end_call(market)
 
 
 def start_day(market: Market, day: date) -> None:
@@ -138,12 +140,13 @@ def start_day(market: Market, day: date) -> None:
     if status.stage in OVERNIGHT:
         expiry.dated_before(market, day)
     else:
-        _end_day(market, day)
+        end_day(market, day)
     if scheduled:
         status.position = None
         if status.stage is not Phase.CLOSED:
-            enter(market, Phase.CLOSED)
+            market.model.procedure.enter(market, Phase.CLOSED)
     status.usage.clear()
+    status.requests_today.clear()
     status.home_prices.clear()
     status.cut_offs.clear()
     expiry.forget_client_order_ids(market)
@@ -195,7 +198,7 @@ def _execute_closing(market: Market) -> bool:
     return status.trade_count > before
 
 
-def _end_day(market: Market, next_day: date) -> None:
+def end_day(market: Market, next_day: date) -> None:
     status = market.status
     working.drain(market)
     expiry.after_day(market, next_day)

@@ -30,6 +30,8 @@ def enter(market: Market, command: EnterOrder) -> list[Event] | None:
     last_price = status.traded_price or listing.starting_price
     if (
         price is None
+        or not market.model.short_way
+        or terms.extras is not None
         or last_price is None
         or member is None
         or names is None
@@ -47,6 +49,7 @@ def enter(market: Market, command: EnterOrder) -> list[Event] | None:
         or status.halt is not None
         or not (listing.tradable and listing.opening_session and member.admitted)
         or member.forbidden
+        or (member.systems is not None and listing.model not in member.systems)
         or quantity % listing.lot
         or not listing.ladder.allows(price)
         or ((most := listing.price_collar_percent) is not None and abs(price - last_price) * _WHOLE > most * last_price)
@@ -84,6 +87,7 @@ def cancel(market: Market, command: CancelOrder) -> list[Event] | None:
     order, member = market.find(firm, command.order), market.context.entitlements.members.get(firm)
     if (
         order is None
+        or not market.model.short_way
         or order.client_order_id is None
         or order.terms.condition is not None
         or command.dea_client

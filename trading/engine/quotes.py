@@ -1,14 +1,14 @@
 """Market makers' two-sided quotes (Equiduct §§ 14, 15)."""
 
-from trading.engine import checks, matching, restrictions
+from trading.engine import checks, restrictions
 from trading.engine.book import Order
 from trading.engine.commands import EnterQuote, WithdrawQuote, sender_of
-from trading.engine.events import Quoted, Rejected
+from trading.engine.events import Quoted, Rejected, SpotQuoted
 from trading.engine.market import Market, Quote
-from trading.engine.prices import PRICE_CEILING, format_price
+from trading.engine.prices import PRICE_CEILING
 from trading.engine.refusals import Code, Refusal
 from trading.engine.terms import Terms
-from trading.engine.vocabulary import SIGN, Capacity, OrderType, Side, Validity
+from trading.engine.vocabulary import SIGN, Capacity, OrderType, Route, Side, Validity
 
 # Without a bound, a large market order could walk a quote through the whole ladder.
 MAX_REFILLS = 10
@@ -19,6 +19,13 @@ def enter(market: Market, command: EnterQuote) -> None:
     if refusal := _check(market, command):
         market.emit(Rejected(market.symbol, refusal, firm))
         return
+    if command.spot:
+        market.status.spot_quote = command
+        market.emit(
+            SpotQuoted(market.symbol, firm, command.bid, command.bid_quantity, command.ask, command.ask_quantity)
+        )
+        return
+    call = market.status.call
     quote = market.quotes.setdefault(firm, Quote({}, command.refill_ticks))
     quote.refill_ticks = command.refill_ticks
     market.changed_quotes[firm] = None
@@ -29,7 +36,7 @@ def enter(market: Market, command: EnterQuote) -> None:
     ):
         old = quote.sides.get(side)
         # Equiduct § 15(2): only a new price or a larger quantity costs a side its place.
-        if old is not None and old.price == price and quantity <= old.remaining:
+        if old is not None and old.price == price and 0 < quantity <= old.remaining:
             market.sides[side].reduce(old, old.remaining - quantity)
             old.amender, old.changed_at = sender, now
         else:
@@ -40,6 +47,7 @@ def enter(market: Market, command: EnterQuote) -> None:
         order = _new_side(market, firm, side, price, quantity)
         order.sender, order.changed_at = sender, now
         _enter_side(market, order)
+    market.model.procedure.after_quote(market, firm, call)
 
 
 def withdraw_on_request(market: Market, command: WithdrawQuote) -> None:
@@ -47,6 +55,7 @@ def withdraw_on_request(market: Market, command: WithdrawQuote) -> None:
         market.emit(Rejected(market.symbol, refusal, command.firm))
     else:
         withdraw(market, command.firm)
+        withdraw_spot(market, command.firm)
 
 
 def withdraw_all(market: Market, firm: str | None = None) -> None:
@@ -55,6 +64,13 @@ def withdraw_all(market: Market, firm: str | None = None) -> None:
         if firm in (None, quoting):
             withdraw(market, quoting)
     report(market)
+    withdraw_spot(market, firm)
+
+
+def withdraw_spot(market: Market, firm: str | None = None) -> None:
+    if (quote := market.status.spot_quote) is not None and firm in (None, quote.firm):
+        market.status.spot_quote = None
+        market.emit(SpotQuoted(market.symbol, quote.firm))
 
 
 def withdraw(market: Market, firm: str) -> None:
@@ -66,8 +82,9 @@ def withdraw(market: Market, firm: str) -> None:
 
 
 def sides_of(market: Market, firm: str) -> list[Order]:
-    quote = market.quotes.get(firm)
-    return [order for order in quote.sides.values() if order.remaining] if quote is not None else []
+    """Where the quote bounds the price, a side without a quantity counts too."""
+    quote, bounds = market.quotes.get(firm), market.model.offer.quote_driven
+    return [order for order in quote.sides.values() if order.remaining or bounds] if quote is not None else []
 
 
 def is_two_sided(market: Market, firm: str) -> bool:
@@ -114,7 +131,7 @@ def report(market: Market) -> None:
 
 def _next_short_side(market: Market) -> Order | None:
     minimum = market.listing.min_quote_quantity
-    if minimum:
+    if minimum and market.model.refills_quotes:
         for firm in market.changed_quotes:
             quote = market.quotes.get(firm)
             for side in Side:
@@ -125,7 +142,7 @@ def _next_short_side(market: Market) -> Order | None:
 
 def _report(market: Market, firm: str) -> Quoted:
     quote = market.quotes.get(firm)
-    if quote is not None:
+    if quote is not None and not market.model.offer.quote_driven:
         quote.sides = {side: order for side, order in quote.sides.items() if order.remaining}
     if quote is None or not quote.sides:
         market.quotes.pop(firm, None)
@@ -149,7 +166,7 @@ def _new_side(market: Market, firm: str, side: Side, price: int, quantity: int) 
 def _enter_side(market: Market, order: Order) -> None:
     # A side that is used up stays with the quote until it is reported, because a refill needs its price.
     market.quotes[order.firm].sides[order.side] = order
-    matching.match(market, order, market.last_price)
+    market.model.procedure.match_quote(market, order)
     if order.remaining:
         market.rest(order)
 
@@ -173,6 +190,7 @@ def _check(market: Market, quote: EnterQuote) -> Refusal | None:
         or checks.check_quantity(market, quote.bid_quantity)
         or checks.check_quantity(market, quote.ask_quantity)
         or _check_size_and_spread(market, quote)
+        or market.model.procedure.check_quote(market, quote)
         or checks.check_collar(market, quote.bid, market.last_price)
         or checks.check_collar(market, quote.ask, market.last_price)
         or checks.check_size(market, quote.bid_quantity, quote.bid)
@@ -191,12 +209,13 @@ def _check_change(market: Market, command: EnterQuote | WithdrawQuote) -> Refusa
 
 
 def _check_size_and_spread(market: Market, quote: EnterQuote) -> Refusal | None:
+    offer = market.model.offer
+    if quote.spot and not (Route.SPOT in offer.routes and market.listing.options.spot_trading):
+        return market.refuse(Code.TERMS_NOT_ALLOWED, f"{market.symbol} has no spot trading.")
     if quote.bid >= quote.ask:
         return market.refuse(Code.QUOTE_CROSSED, "The bid of a quote must be below its ask.")
     minimum = market.listing.min_quote_quantity or 1
-    if min(quote.bid_quantity, quote.ask_quantity) < minimum:
+    least = 1 if offer.quote_driven and not quote.spot else 0
+    if least <= quote.bid_quantity < minimum or least <= quote.ask_quantity < minimum:
         return market.refuse(Code.QUOTE_TOO_SMALL, f"Each side of a quote must be for at least {minimum}.")
-    if not market.listing.allows_spread(quote.bid, quote.ask):
-        percent = format_price(market.listing.max_spread_percent or 0, 0)
-        return market.refuse(Code.SPREAD_TOO_WIDE, f"The spread may be at most {percent}% of the quote's midpoint.")
-    return None
+    return checks.check_spread(market, quote.bid, quote.ask)

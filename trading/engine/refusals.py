@@ -49,6 +49,10 @@ class Code(StrEnum):
     ORDER_RESTRICTED = "order_restricted"
     HOLDING_TIME = "holding_time"
     VBBO_EXCLUDED = "vbbo_excluded"
+    UNKNOWN_REQUEST = "unknown_request"
+    REQUEST_NOT_ALLOWED = "request_not_allowed"
+    PRICE_NOT_ALLOWED = "price_not_allowed"
+    PRE_TRADE_CHECK = "pre_trade_check"
 
 
 class Refusal(Struct, frozen=True):

@@ -5,7 +5,7 @@ from trading.engine.entitlements import Member, Sender
 from trading.engine.market import Market
 from trading.engine.refusals import Code, Refusal
 from trading.engine.terms import Terms
-from trading.engine.vocabulary import Route
+from trading.engine.vocabulary import VBBO_ROUTES
 
 MILLISECOND = 1000
 
@@ -13,6 +13,8 @@ MILLISECOND = 1000
 def check_admitted(market: Market, member: Member) -> Refusal | None:
     if not member.admitted:
         return market.refuse(Code.NOT_ADMITTED, f"{member.firm} is not admitted to trading.")
+    if not member.trades_on(market.listing):
+        return market.refuse(Code.NOT_ADMITTED, f"{member.firm} is not admitted to {market.model.offer.title}.")
     if not market.listing.tradable:
         return market.refuse(Code.INSTRUMENT_NOT_TRADABLE, f"{market.symbol} is not being traded.")
     return None
@@ -35,7 +37,7 @@ def check_terms(market: Market, firm: str, sender: Sender, terms: Terms) -> Refu
                 return market.refuse(Code.ORDER_RESTRICTED, f'The admission of {firm} rules out "{word}" orders.')
     if terms.market_making and (refusal := check_market_making(market, firm, sender)):
         return refusal
-    return check_exclusion(market, firm) if member.exclusions and terms.route is not Route.BOOK else None
+    return check_exclusion(market, firm) if member.exclusions and terms.route in VBBO_ROUTES else None
 
 
 def check_market_making(market: Market, firm: str, sender: Sender) -> Refusal | None:

@@ -41,7 +41,11 @@ def restore(state: EngineState) -> Engine:
             market.references.store(book)
         market.quotes = {firm: Quote({}, ticks) for firm, ticks in saved.refill_ticks.items()}
         for order in saved.resting:
-            market.insert(order)
+            if order.remaining:
+                market.insert(order)
+            else:
+                # The indicative side of a quote.
+                market.quotes[order.firm].sides[order.side] = order
     return engine
 
 
@@ -50,7 +54,7 @@ def _capture_market(market: Market) -> MarketState:
     return MarketState(
         market.listing,
         market.status,
-        sorted([*market.orders.values(), *quote_sides], key=lambda order: order.stamp),
+        sorted([*market.orders.values(), *quote_sides], key=lambda order: (order.stamp, order.id)),
         {firm: quote.refill_ticks for firm, quote in market.quotes.items()},
         market.client_order_ids,
         market.references.received,

@@ -6,15 +6,19 @@ from zlib import crc32
 from msgspec import Struct, msgpack
 from msgspec.structs import replace
 
+from trading.engine.prices import SCALE
 from trading.engine.vocabulary import (
     IMMEDIATE,
     MATCH_ONLY,
+    VBBO_ROUTES,
     Capacity,
     Condition,
+    Direction,
     OrderType,
     PegSide,
     PegTo,
     ReferenceAuction,
+    Restriction,
     Route,
     Side,
     StopTrigger,
@@ -23,12 +27,39 @@ from trading.engine.vocabulary import (
 
 MAX_CLIENT_ORDER_ID_LENGTH = 64
 
+_WITHOUT_EXTRAS = (OrderType.LIMIT, OrderType.MARKET, OrderType.ICEBERG)
+_WITH_PEAK = (OrderType.ICEBERG, OrderType.VOLUME_DISCOVERY)
+WITH_LIMIT = (OrderType.LIMIT, OrderType.HIDDEN, OrderType.ONE_CANCELS_OTHER, *_WITH_PEAK)
+
 _SESSIONS: dict[Validity | Condition | None, ReferenceAuction] = {
     Validity.ATO: ReferenceAuction.OPENING,
     Condition.MOO: ReferenceAuction.OPENING,
     Validity.ATC: ReferenceAuction.CLOSING,
     Condition.MOC: ReferenceAuction.CLOSING,
 }
+
+
+class Extras(Struct, frozen=True, omit_defaults=True, gc=False):
+    """The terms that only some market models have. They are kept apart, so that other orders do not pay for them."""
+
+    restriction: Restriction | None = None
+    # The limit of a one-cancels-other order's stop, or of a volume discovery order's hidden part.
+    second_price: int | None = None
+    trail_amount: int | None = None
+    trail_percent: int | None = None
+    # An on-event order enters when this reference market, such as an index, rises or falls to this price.
+    event_source: str | None = None
+    event_direction: Direction | None = None
+    event_price: int | None = None
+    # A self-match is prevented only between orders with the same mark (Frankfurt § 73(1) no. 1a).
+    self_match_id: str | None = None
+    # The firm's request for a quote whose answer the order accepts.
+    request_id: str | None = None
+    # Waives the pre-trade check (Munich § 9(3)).
+    skip_checks: bool | None = None
+
+
+NO_EXTRAS = Extras()
 
 
 class Terms(Struct, frozen=True, omit_defaults=True, gc=False):
@@ -61,6 +92,11 @@ class Terms(Struct, frozen=True, omit_defaults=True, gc=False):
     client_code: int | None = None
     decision_code: int | None = None
     execution_code: int | None = None
+    extras: Extras | None = None
+
+    @property
+    def more(self) -> Extras:
+        return self.extras or NO_EXTRAS
 
     def completed(self) -> "Terms":
         """The terms with their defaults, and with what Equiduct § 7(2) implies without a validity or condition."""
@@ -72,7 +108,7 @@ class Terms(Struct, frozen=True, omit_defaults=True, gc=False):
             terms = replace(terms, stop_trigger=StopTrigger.TRADE)
         if terms.validity is not None or terms.condition is not None:
             return terms
-        if terms.route is Route.BOOK:
+        if terms.route not in VBBO_ROUTES:
             return replace(terms, validity=Validity.GFD)
         return replace(terms, condition=Condition.IOC)
 
@@ -100,14 +136,16 @@ class Terms(Struct, frozen=True, omit_defaults=True, gc=False):
         terms = self.completed()
         found: dict[str, str] = {}
         for name, belongs, kind in (
-            ("price", terms.type in (OrderType.LIMIT, OrderType.ICEBERG), "a limit order"),
-            ("peak_quantity", terms.type is OrderType.ICEBERG, "an iceberg order"),
+            ("price", terms.type in WITH_LIMIT, "a limit order"),
+            ("peak_quantity", terms.type in _WITH_PEAK, "an iceberg order"),
             ("stop_price", terms.stop_trigger is not None, "a stop order"),
             ("expire_date", terms.validity is Validity.GTD, "a good-till-date order"),
             ("expire_time", terms.validity is Validity.GTT, "a good-till-time order"),
         ):
             if belongs != (getattr(terms, name) is not None):
                 found[name] = f"Required for {kind}." if belongs else f"Applies only to {kind}."
+        if terms.extras is not None or terms.type not in _WITHOUT_EXTRAS:
+            _check_extras(terms, found)
         # Whether a SafeOrder may have any of these is for the rulebook to say.
         if terms.type not in (OrderType.PEGGED, OrderType.SAFE):
             for name in ("peg_to", "peg_side", "peg_offset"):
@@ -116,13 +154,37 @@ class Terms(Struct, frozen=True, omit_defaults=True, gc=False):
         if terms.validity is not None and terms.condition is not None:
             found["condition"] = "An order has a validity or a condition, not both."
         if terms.min_quantity is not None:
-            if terms.condition is not Condition.IOC:
+            if terms.condition is not Condition.IOC and terms.route is not Route.MIDPOINT:
                 found["min_quantity"] = "Applies only to an immediate-or-cancel order."
             elif terms.min_quantity > terms.quantity:
                 found["min_quantity"] = "Must not exceed the quantity."
         if terms.provider is not None and terms.route is Route.BOOK:
             found["provider"] = "Applies only to a VBBO order."
         return found
+
+
+def _check_extras(terms: Terms, found: dict[str, str]) -> None:
+    extras, kind = terms.more, terms.type
+    trails, on_event = kind is OrderType.TRAILING_STOP, kind is OrderType.ON_EVENT
+    if trails or on_event:
+        # The limit is optional. So is a trailing stop's first stop price.
+        found.pop("price", None)
+    if trails:
+        found.pop("stop_price", None)
+    if (extras.trail_amount is not None) + (extras.trail_percent is not None) != trails:
+        found["trail_amount"] = "A trailing stop, and no other order, has either trail_amount or trail_percent."
+    elif (extras.trail_percent or 0) >= 100 * SCALE:
+        found["trail_percent"] = "Must be below 100."
+    for name in ("event_source", "event_direction", "event_price"):
+        if on_event != (getattr(extras, name) is not None):
+            found[name] = "Required for an on-event order." if on_event else "Applies only to an on-event order."
+    if kind is OrderType.ONE_CANCELS_OTHER:
+        if terms.stop_price is None:
+            found["stop_price"] = "Required for a one-cancels-other order."
+    elif (kind is OrderType.VOLUME_DISCOVERY) != (extras.second_price is not None):
+        found["second_price"] = "Required for a volume discovery order, optional for one-cancels-other, else left out."
+    if extras.self_match_id is not None and not terms.prevent_self_match:
+        found["self_match_id"] = "Applies only with prevent_self_match."
 
 
 _encode = msgpack.Encoder().encode

@@ -1,11 +1,20 @@
 """What can be read from a market without changing it."""
 
+from itertools import islice
+
 from msgspec import Struct
+from msgspec.structs import replace
 
 from trading.engine import quotes, restrictions
-from trading.engine.events import OffsetOrder, Slice
+from trading.engine.book import PUBLISHED_LEVELS
+from trading.engine.events import OffsetOrder, Shown, Slice
 from trading.engine.market import Market
+from trading.engine.offer import Quoter, Transparency
+from trading.engine.orderdriven import auctions
+from trading.engine.parts import levels
+from trading.engine.quotedriven import limit_control, suffixes
 from trading.engine.reference import ReferenceBook
+from trading.engine.status import Answer
 from trading.engine.terms import Terms
 from trading.engine.vbbo import allocation
 from trading.engine.vbbo.consolidated import ConsolidatedBook, value, vbbo
@@ -18,6 +27,7 @@ from trading.engine.vocabulary import (
     ReferenceStatus,
     Route,
     Side,
+    Suffix,
 )
 
 
@@ -32,6 +42,13 @@ class Depth(Struct, frozen=True):
     indicative_volume: int = 0
     auction_reason: AuctionReason | None = None
     auction_ends: int | None = None
+    # In a quote-driven market: (bid, bid quantity, ask, ask quantity). A quantity of 0 is indicative.
+    quote: tuple[int, int, int, int] | None = None
+    spot_quote: tuple[int, int, int, int] | None = None
+    # In market balancing: the side that is left over at `indicative_price`, and how much of it.
+    surplus: tuple[Side, int] | None = None
+    # What stands in place of a specialist's price during a halt.
+    suffix: Suffix | None = None
 
 
 class FeedHealth(Struct, frozen=True):
@@ -83,10 +100,85 @@ class Preview(Struct, frozen=True):
 
 
 def depth(market: Market) -> Depth:
-    bids, asks, call = market.sides[Side.BUY].depth(), market.sides[Side.SELL].depth(), market.status.call
-    if call is None or market.phase is not Phase.AUCTION:
-        return Depth(market.phase, bids, asks)
-    return Depth(market.phase, bids, asks, *call.indicated, call.reason, call.ends)
+    status, offer = market.status, market.model.offer
+    found = Depth(market.phase, _published(market, Side.BUY), _published(market, Side.SELL))
+    if (call := status.call) is not None and status.halt is None:
+        found = Depth(market.phase, found.bids, found.asks, *call.indicated, call.reason, call.ends)
+        if status.balancing is not None:
+            found = replace(
+                found, indicative_price=status.balancing.price, surplus=auctions.surplus(market, status.balancing.price)
+            )
+    if not offer.quote_driven:
+        return found
+    band, spot = levels.band(market), status.spot_quote
+    return replace(
+        found,
+        quote=None
+        if band is None
+        else (band.bid, band.sides[Side.BUY].remaining, band.ask, band.sides[Side.SELL].remaining),
+        spot_quote=None if spot is None else (spot.bid, spot.bid_quantity, spot.ask, spot.ask_quantity),
+        suffix=suffixes.OF_PHASE.get(market.phase) if offer.price_suffixes else None,
+    )
+
+
+def _published(market: Market, side: Side) -> list[tuple[int, int, int]]:
+    offer = market.model.offer
+    if offer.transparency is Transparency.BEST:
+        # Exchange Rules § 38(1)
+        least = market.listing.options.min_published_quantity or 0
+        return list(islice((level for level in levels.visible(market, side) if level[1] >= least), 1))
+    if OrderType.HIDDEN in offer.types:
+        return list(islice(levels.visible(market, side), PUBLISHED_LEVELS))
+    return market.sides[side].depth()
+
+
+class OpenRequest(Struct, frozen=True):
+    """A request for a quote, without the firm behind it."""
+
+    request: int
+    side: Side | None
+    quantity: int
+    due: int
+    obligatory: bool
+    # What it is waiting for: "answer", "acceptance", "confirmation" or "withdrawal".
+    awaits: str
+    answer: Answer | None
+    # Only for the firm that has asked.
+    request_id: str | None
+
+
+def open_requests(market: Market, firm: str) -> list[OpenRequest]:
+    """The firm's own requests and, for a market maker, those that it can answer or has answered. Oldest first."""
+    found, makes_market = [], market.context.entitlements.licence(firm, market.listing) is not None
+    for each in market.status.requests:
+        if each.firm == firm or (makes_market and (each.answer is None or each.answer.maker == firm)):
+            later = "withdrawal" if each.undo else "confirmation" if each.order_id else "acceptance"
+            awaits, name = "answer" if each.answer is None else later, each.name if each.firm == firm else None
+            found.append(
+                OpenRequest(each.id, each.side, each.quantity, each.due, each.obligatory, awaits, each.answer, name)
+            )
+    return found
+
+
+class SpecialistsBook(Struct, frozen=True):
+    """All limits as (price, quantity), with None for market orders, and what a price without more ado would be."""
+
+    bids: list[tuple[int | None, int]]
+    asks: list[tuple[int | None, int]]
+    shown: list[Shown]
+    price: int | None
+    volume: int
+
+
+def specialists_book(market: Market, firm: str) -> SpecialistsBook | None:
+    """None unless the firm is the specialist. It names no firm."""
+    if market.model.offer.quoter is not Quoter.SPECIALIST or not market.model.procedure.may_quote(market, firm):
+        return None
+    bids, asks = ([(level.price, level.quantity) for level in market.sides[side].queues()] for side in Side)
+    shown = [
+        limit_control.shown(market, market.orders[id], watch) for id, watch in sorted(market.status.watches.items())
+    ]
+    return SpecialistsBook(bids, asks, shown, *market.model.procedure.indicative(market))
 
 
 def overview(market: Market, now: int) -> Overview:

@@ -20,10 +20,19 @@ class OrderType(StrEnum):
     PEGGED = "pegged"
     SAFE = "safe"
     AT_BEST = "at_best"
+    MARKET_TO_LIMIT = "market_to_limit"
+    HIDDEN = "hidden"
+    TRAILING_STOP = "trailing_stop"
+    ONE_CANCELS_OTHER = "one_cancels_other"
+    ON_EVENT = "on_event"
+    VOLUME_DISCOVERY = "volume_discovery"
 
 
 # Every order is tested against such groups, because Python 3.11 is slow to find the member of an enum by name.
 PEGS = (OrderType.PEGGED, OrderType.SAFE)
+PLAIN_TYPES = (OrderType.LIMIT, OrderType.MARKET)
+# Each of these waits for a price, and then works as a market or limit order.
+CONTINGENT = (OrderType.TRAILING_STOP, OrderType.ONE_CANCELS_OTHER, OrderType.ON_EVENT)
 
 
 class PegTo(StrEnum):
@@ -56,16 +65,43 @@ class Condition(StrEnum):
     FOK = "fok"
     MOO = "moo"
     MOC = "moc"
+    BOC = "boc"
+    TOP = "top"
+    TOP_PLUS = "top_plus"
 
 
 IMMEDIATE = (Condition.IOC, Condition.FOK)
 MATCH_ONLY = (Condition.MOO, Condition.MOC)
+PASSIVE = (Condition.BOC, Condition.TOP, Condition.TOP_PLUS)
+
+
+class Restriction(StrEnum):
+    """The part of the day that an order is confined to."""
+
+    OPENING_ONLY = "opening_only"
+    CLOSING_ONLY = "closing_only"
+    AUCTIONS_ONLY = "auctions_only"
+    MAIN_AUCTIONS_ONLY = "main_auctions_only"
+    MAIN_TRADING_ONLY = "main_trading_only"
+    ACCEPT_SURPLUS = "accept_surplus"
+    UNTIL_AUCTION = "until_auction"
+
+
+class Direction(StrEnum):
+    RISES = "rises"
+    FALLS = "falls"
 
 
 class Route(StrEnum):
     BOOK = "book"
     VBBO = "vbbo"
     VBBO_NO_PROMISE = "vbbo_no_promise"
+    MIDPOINT = "midpoint"
+    BEST_SERVICE = "best_service"
+    SPOT = "spot"
+
+
+VBBO_ROUTES = (Route.VBBO, Route.VBBO_NO_PROMISE)
 
 
 class Capacity(StrEnum):
@@ -98,6 +134,11 @@ class CancelReason(StrEnum):
     STAFF = "staff"
     KILL_SWITCH = "kill_switch"
     RESTRICTED = "restricted"
+    NOT_PASSIVE = "not_passive"
+    AUCTION_CALLED = "auction_called"
+    NO_AUCTION_PRICE = "no_auction_price"
+    NOT_CONFIRMED = "not_confirmed"
+    NOT_ALLOCATED = "not_allocated"
 
 
 class TradeKind(StrEnum):
@@ -112,6 +153,15 @@ class TradeKind(StrEnum):
     POST_TRADING = "post_trading"
     # Agreed outside the book, and reported.
     NEGOTIATED = "negotiated"
+    BALANCING = "balancing"
+    MIDPOINT = "midpoint"
+    VOLUME_DISCOVERY = "volume_discovery"
+    BEST_SERVICE = "best_service"
+    # Against the market maker's standing quote, or against its answer to a request.
+    QUOTE = "quote"
+    REQUEST = "request"
+    SPOT = "spot"
+    ALLOCATION = "allocation"
 
 
 # In these, each party learns who the other is.
@@ -158,6 +208,10 @@ class AuctionReason(StrEnum):
     VOLATILITY = "volatility"
     STAFF = "staff"
     RESUMPTION = "resumption"
+    LIQUIDITY = "liquidity"
+    MINI = "mini"
+    BALANCING = "balancing"
+    REGULAR = "regular"
 
 
 class ReferenceStatus(StrEnum):
@@ -197,3 +251,60 @@ class PassedOver(StrEnum):
     EXCLUDED = "excluded"
     BELOW_MINIMUM = "below_minimum"
     NOTHING_LEFT = "nothing_left"
+
+
+class RequestOutcome(StrEnum):
+    TRADED = "traded"
+    DECLINED = "declined"
+    UNANSWERED = "unanswered"
+    # The answer was not accepted in time, did not meet the order, or was not confirmed.
+    NOT_TRADED = "not_traded"
+    WITHDRAWN = "withdrawn"
+
+
+class Duty(StrEnum):
+    ANSWER = "answer"
+    EXECUTION = "execution"
+
+
+class AllocationMethod(StrEnum):
+    PRO_RATA = "pro_rata"
+    LOTTERY = "lottery"
+    COMBINED = "combined"
+
+
+class Suffix(StrEnum):
+    """What a specialist adds to a price (Düsseldorf § 33)."""
+
+    PAID = "bz"
+    PAID_BID = "bG"
+    PAID_OFFER = "bB"
+    LITTLE_BID = "ebG"
+    LITTLE_OFFER = "ebB"
+    RATIONED_BID = "ratG"
+    RATIONED_OFFER = "ratB"
+    SMALL_AMOUNTS = "*"
+    BID = "G"
+    OFFER = "B"
+    INTERRUPTED = "-"
+    UNLIMITED_BID = "-G"
+    UNLIMITED_OFFER = "-B"
+    ESTIMATE = "-T"
+    ESTIMATED_BID = "-GT"
+    ESTIMATED_OFFER = "-BT"
+    EX_DIVIDEND = "ex D"
+    EX_DISTRIBUTION = "ex A"
+    EX_RIGHTS = "ex BR"
+    EX_BONUS_SHARES = "ex BA"
+    EX_SPLIT = "ex SP"
+    EX_INTEREST = "ex ZS"
+    EX_COMPENSATION = "ex AZ"
+    EX_BONUS = "ex BO"
+    EX_SEVERAL = "ex abc"
+    SUSPENDED = "ausg"
+    DRAWING = "-Z"
+    CROSS = "C"
+    NOTICE = "H"
+
+
+EX_SUFFIXES = tuple(suffix for suffix in Suffix if suffix.startswith("ex "))

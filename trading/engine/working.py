@@ -3,7 +3,7 @@
 from trading.engine import auction, matching, pegs, quotes
 from trading.engine.book import Order, Place
 from trading.engine.context import Timer
-from trading.engine.events import Triggered
+from trading.engine.events import Rejected, Triggered
 from trading.engine.market import Market
 from trading.engine.model import Execution
 from trading.engine.refusals import Refusal
@@ -72,12 +72,18 @@ def drain(market: Market) -> None:
 
 def settle(market: Market) -> None:
     """Ends a command: finishes its work, and reports what has changed without an event of its own."""
+    procedure, events = market.model.procedure, market.context.events
+    if procedure.reacts:
+        # A refusal is always the only event.
+        if events and type(events[-1]) is Rejected:
+            return
+        procedure.react(market)
     if market.changed_quotes or market.fired or market.queue:
         drain(market)
     if market.changed_quotes:
         quotes.report(market)
-    # The book never changes without an event.
-    if market.status.call is not None and market.context.events:
+    # The book never changes without an event, but the reference market that bounds a specialist's price does.
+    if market.status.call is not None and (events or procedure.reacts):
         auction.publish(market)
     if market.listing.reference_max_age_seconds is not None:
         _watch_freshness(market)

@@ -11,6 +11,7 @@ from portal.core.amounts import AmountField
 from trading import labels
 from trading.engine.terms import MAX_CLIENT_ORDER_ID_LENGTH
 from trading.engine.vocabulary import NAMED_TRADES, Flag, Side, TradeKind
+from trading.models.fields import ExtrasField
 
 
 class OrderQuerySet(models.QuerySet["Order"]):
@@ -63,6 +64,7 @@ class Order(models.Model):
     client_code = models.BigIntegerField(_("client short code"), null=True)
     decision_code = models.BigIntegerField(_("investment decision short code"), null=True)
     execution_code = models.BigIntegerField(_("execution decision short code"), null=True)
+    extras = ExtrasField(_("further terms"), null=True)
 
     # The terms stay as sent. These say what the rules have made of them.
     working_type = models.CharField(_("works as"), max_length=20, choices=labels.order_types)

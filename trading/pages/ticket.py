@@ -66,8 +66,8 @@ class Ticket(DeskForm):
     # New with every ticket, so that a second click is a resend and not a second order.
     client_order_id = forms.CharField(widget=forms.HiddenInput, initial=_new_id)
     side = forms.ChoiceField(label=_("Side"), choices=labels.sides, initial=Side.BUY, widget=forms.RadioSelect)
-    route = forms.ChoiceField(label=_("Route"), choices=labels.routes, initial=Route.BOOK)
-    type = forms.ChoiceField(label=_("Type"), choices=labels.order_types, initial=OrderType.LIMIT)
+    route = forms.ChoiceField(label=_("Route"), choices=labels.offered(labels.routes()), initial=Route.BOOK)
+    type = forms.ChoiceField(label=_("Type"), choices=labels.offered(labels.order_types()), initial=OrderType.LIMIT)
     quantity = QuantityInput(label=_("Quantity"), min_value=1)
     price = PriceInput(label=_("Limit"), required=False, max_length=40)
     peak_quantity = QuantityInput(label=_("Peak"), required=False, min_value=1, help_text=_("Only this much is shown."))
@@ -86,7 +86,7 @@ class Ticket(DeskForm):
     duration = forms.ChoiceField(
         label=_("Validity"),
         required=False,
-        choices=lambda: [("", _("Standard")), *labels.validities(), *labels.conditions()],
+        choices=lambda: [("", _("Standard")), *labels.validities(), *labels.offered(labels.conditions())],
     )
     expire_date = forms.DateField(label=_("Expiry date"), required=False, widget=forms.DateInput({"type": "date"}))
     expire_time = forms.DateTimeField(

@@ -22,10 +22,6 @@ class Malformed(Exception):
         return Malformed(self.message, f"{shorten(place)}{joint}{self.field}", self.line)
 
 
-def unsupported(what: str, field: str = "") -> Malformed:
-    return Malformed(f"This version of Parkett does not support {what}.", field)
-
-
 @contextmanager
 def at_line(line: int) -> Iterator[None]:
     try:

@@ -62,7 +62,7 @@ def _print(event: e.TradeReported | e.TradeCancelled) -> Fields:
     return {"price": format_price(deal.price), "quantity": deal.quantity, "buyer": deal.buyer, "seller": deal.seller}
 
 
-def _quote(event: e.Quoted) -> Fields:
+def _quote(event: e.Quoted | e.SpotQuoted) -> Fields:
     return {
         "firm": event.firm,
         "bid": _price(event.bid),
@@ -80,6 +80,18 @@ def _offset_report(event: e.OffsetsReported) -> Fields:
     return {"firm": event.firm, "price": _price(event.price), "bought": event.bought, "sold": event.sold}
 
 
+def _as_it_is(event: e.Event) -> Fields:
+    """Every field, under its own name."""
+    found: Fields = {}
+    for name in event.__struct_fields__[1:]:
+        value = getattr(event, name)
+        shown = _price if name in _PRICES else moment if name in _TIMES else None
+        found[name] = value if shown is None or value is None else shown(value)
+    return found
+
+
+_PRICES = ("price", "bid", "ask", "stop_price", "improvement")
+_TIMES = ("due", "since", "until", "at", "revocable_until")
 # None for an event that is not printed.
 _FIELDS: dict[type[e.Event], Callable[[Any], Fields] | None] = {
     e.Accepted: _order,
@@ -103,4 +115,19 @@ _FIELDS: dict[type[e.Event], Callable[[Any], Fields] | None] = {
     e.Priced: None,
     e.TradeReported: _print,
     e.TradeCancelled: _print,
+    e.Reduced: lambda event: _order(event) | {"quantity": event.quantity},
+    e.StopMoved: lambda event: _order(event) | {"price": _price(event.price)},
+    e.SpotQuoted: _quote,
+    e.Valued: _as_it_is,
+    e.BestServiceSet: _as_it_is,
+    e.QuoteRequested: _as_it_is,
+    e.RequestAnswered: _as_it_is,
+    e.ConfirmationAsked: _as_it_is,
+    e.RequestClosed: _as_it_is,
+    e.DutyMissed: _as_it_is,
+    e.QuoteGap: _as_it_is,
+    e.KnockedOut: _as_it_is,
+    e.Shown: _as_it_is,
+    e.WatchEnded: _as_it_is,
+    e.PriceFixed: _as_it_is,
 }

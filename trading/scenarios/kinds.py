@@ -8,7 +8,9 @@ from trading.engine import commands as c
 from trading.engine.commands import MAX_REFERENCE_LEVELS, MAX_REFILL_TICKS
 from trading.engine.models import MODELS
 from trading.engine.vocabulary import (
+    EX_SUFFIXES,
     HALTS,
+    AllocationMethod,
     Capacity,
     Condition,
     OnVbboHalt,
@@ -21,12 +23,12 @@ from trading.engine.vocabulary import (
     Route,
     Side,
     StopTrigger,
+    Suffix,
     Validity,
 )
+from trading.scenarios import model_fields
 from trading.scenarios import values as v
-from trading.scenarios.stage import Commands, Stage, plain
-
-MAX_SECONDS = 366 * 24 * 3600
+from trading.scenarios.stage import Commands, Stage, on_request, plain
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,6 @@ class Kind:
 
 _phase = v.one_of(phase for phase in Phase if phase not in HALTS)
 _levels = v.list_of(v.row(price=v.price, quantity=v.quantity), MAX_REFERENCE_LEVELS)
-_seconds = v.whole(0, MAX_SECONDS)
 _short_code = v.whole(0, 10**18 - 1)
 
 # What can be set when an instrument is declared, and changed later.
@@ -53,7 +54,7 @@ _SETTINGS: dict[str, v.Reader[Any]] = {
     "currency": v.name,
     "home_market": v.name,
     "reference_markets": v.list_of(v.name),
-    "reference_max_age_seconds": _seconds,
+    "reference_max_age_seconds": v.seconds,
     "reference_depth": v.whole(1, MAX_REFERENCE_LEVELS),
     "reference_currencies": v.by_name(v.name),
     "substitute_markets": v.by_name(v.name),
@@ -63,8 +64,8 @@ _SETTINGS: dict[str, v.Reader[Any]] = {
     "fair_usage_max_value": v.price,
     "fair_usage_max_daily_value": v.price,
     "fair_usage_max_orders": v.quantity,
-    "fair_usage_window_seconds": _seconds,
-    "safe_order_retry_seconds": _seconds,
+    "fair_usage_window_seconds": v.seconds,
+    "safe_order_retry_seconds": v.seconds,
     "min_peak": v.quantity_or_zero,
     "min_iceberg_value": v.amount,
     "price_collar_percent": v.price,
@@ -72,11 +73,12 @@ _SETTINGS: dict[str, v.Reader[Any]] = {
     "max_order_quantity": v.quantity,
     "dynamic_corridor_percent": v.price,
     "static_corridor_percent": v.price,
-    "interruption_seconds": _seconds,
-    "auction_seconds": _seconds,
+    "interruption_seconds": v.seconds,
+    "auction_seconds": v.seconds,
+    **model_fields.OPTIONS,
 }
 _INSTRUMENT: dict[str, v.Reader[Any]] = {
-    "model": v.one_of(MODELS, ("xetra", "tradegate", "quotrix", "gettex", "specialist")),
+    "model": v.one_of(MODELS),
     "tick": v.price,
     "liquidity_band": v.whole(1, 6),
     "last_price": v.price,
@@ -86,10 +88,11 @@ _INSTRUMENT: dict[str, v.Reader[Any]] = {
 
 _SENDER: dict[str, v.Reader[Any]] = {"dea_client": v.name, "algorithm": v.name}
 _ORDER_KEY: dict[str, v.Reader[Any]] = {"firm": v.name, "client_order_id": v.name}
+_REQUEST_KEY: dict[str, v.Reader[Any]] = {"firm": v.name, "request_id": v.name}
 _ORDER_SIZE: dict[str, v.Reader[Any]] = {"side": v.one_of(Side), "quantity": v.quantity}
 # The fields that both an order and an amendment take.
 _ORDER_TERMS: dict[str, v.Reader[Any]] = {
-    "type": v.one_of(OrderType, ("market_to_limit", "hidden")),
+    "type": v.one_of(OrderType),
     "price": v.price,
     "validity": v.one_of(Validity),
     "expire_date": v.day,
@@ -114,6 +117,7 @@ _NEW_ORDER_TERMS: dict[str, v.Reader[Any]] = {
     "client_code": _short_code,
     "decision_code": _short_code,
     "execution_code": _short_code,
+    **model_fields.EXTRAS,
 }
 
 KINDS: dict[str, Kind] = {
@@ -152,7 +156,7 @@ KINDS: dict[str, Kind] = {
         "{firm} is a member",
         Stage.firm,
         {"firm": v.name},
-        {"on_vbbo_halt": v.one_of(OnVbboHalt)},
+        {"on_vbbo_halt": v.one_of(OnVbboHalt), "systems": v.list_of(v.one_of(MODELS))},
         needs_instrument=False,
     ),
     "price_improvement": Kind(
@@ -195,8 +199,14 @@ KINDS: dict[str, Kind] = {
     "quote": Kind(
         "{firm} quotes {instrument}: buy {bid_quantity} at {bid}, sell {ask_quantity} at {ask}",
         plain(c.EnterQuote),
-        {"firm": v.name, "bid": v.price, "bid_quantity": v.quantity, "ask": v.price, "ask_quantity": v.quantity},
-        {"refill_ticks": v.whole(0, MAX_REFILL_TICKS), **_SENDER},
+        {
+            "firm": v.name,
+            "bid": v.price,
+            "bid_quantity": v.quantity_or_zero,
+            "ask": v.price,
+            "ask_quantity": v.quantity_or_zero,
+        },
+        {"refill_ticks": v.whole(0, MAX_REFILL_TICKS), "spot": v.flag, **_SENDER},
     ),
     "withdraw_quote": Kind(
         "{firm} withdraws its quote in {instrument}", plain(c.WithdrawQuote), {"firm": v.name}, _SENDER
@@ -225,15 +235,69 @@ KINDS: dict[str, Kind] = {
     "suspend": Kind("Staff suspend {instrument}", plain(c.Suspend), {}, {"delete_orders": v.flag}),
     "interrupt": Kind("Staff interrupt trading in {instrument}", plain(c.Interrupt), {}, {}),
     "resume": Kind("Staff resume trading in {instrument}", plain(c.Resume), {}, {"auction": v.flag}),
-    "call_auction": Kind("Staff call an auction in {instrument}", plain(c.CallAuction), {}, {"seconds": _seconds}),
+    "call_auction": Kind("Staff call an auction in {instrument}", plain(c.CallAuction), {}, {"seconds": v.seconds}),
     "halt_vbbo": Kind("Staff decide on a halt of the VBBO of {instrument}", plain(c.HaltVbbo), {}, {"halted": v.flag}),
     "delete_orders": Kind("Staff delete orders in {instrument}", plain(c.DeleteOrders), {}, {"firm": v.name}),
     "corporate_action": Kind(
         "A corporate action takes effect in {instrument}",
         Stage.corporate_action,
         {},
-        {"deduction": v.amount, "old_shares": v.quantity, "new_shares": v.quantity, "price": v.price},
+        {
+            "deduction": v.amount,
+            "old_shares": v.quantity,
+            "new_shares": v.quantity,
+            "price": v.price,
+            "suffix": v.one_of(EX_SUFFIXES),
+        },
     ),
+    "request_quote": Kind(
+        "{firm} asks for a quote in {instrument} for {quantity}",
+        plain(c.RequestQuote),
+        _REQUEST_KEY | {"quantity": v.quantity},
+        {"side": v.one_of(Side)},
+    ),
+    "answer_request": Kind(
+        "{firm} answers {request_id}: {bid} to {ask} for {quantity}",
+        on_request(c.AnswerRequest),
+        _REQUEST_KEY | {"bid": v.price, "ask": v.price, "quantity": v.quantity},
+        {},
+    ),
+    "decline_request": Kind("{firm} declines {request_id}", on_request(c.DeclineRequest), _REQUEST_KEY, {}),
+    "withdraw_from_trade": Kind(
+        "{firm} withdraws from the trade on {request_id}", on_request(c.WithdrawFromTrade), _REQUEST_KEY, {}
+    ),
+    "best_service": Kind(
+        "{firm} sets its Best Service in {instrument}",
+        plain(c.SetBestService),
+        {"firm": v.name, "improvement": v.amount, "max_quantity": v.quantity, "total_quantity": v.quantity_or_zero},
+        {},
+    ),
+    "fix_price": Kind(
+        "{firm} fixes a price in {instrument}",
+        plain(c.FixPrice),
+        {"firm": v.name},
+        {
+            "price": v.price,
+            "quantity": v.quantity_or_zero,
+            "trigger_stops": v.flag,
+            "notes": v.list_of(v.one_of((Suffix.NOTICE, Suffix.DRAWING))),
+        },
+    ),
+    "knock_out": Kind(
+        "{firm} reports that {instrument} is knocked out", plain(c.KnockOut), {"firm": v.name, "price": v.price}, {}
+    ),
+    "allocate": Kind(
+        "{firm} allocates {quantity} {instrument} between {low} and {high}",
+        plain(c.Allocate),
+        {"firm": v.name, "quantity": v.quantity, "low": v.price, "high": v.price},
+        {
+            "method": v.one_of(AllocationMethod),
+            **dict.fromkeys(
+                ("lottery_quantity", "max_allocation", "min_order_quantity", "max_order_quantity"), v.quantity
+            ),
+        },
+    ),
+    "last_cum_day": Kind("{day} is the last day of {instrument} with a right", Stage.last_cum_day, {"day": v.day}, {}),
     "clock": Kind("The clock moves to {at}", Stage.clock, {"at": v.moment}, {}, needs_instrument=False),
     "depth": Kind("The published book of {instrument}", Stage.nothing, {}, {}, prints_depth=True),
 }

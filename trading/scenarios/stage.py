@@ -13,10 +13,12 @@ from msgspec.structs import replace
 from trading.engine import commands as c
 from trading.engine.entitlements import Licence, Member, Notification
 from trading.engine.listing import Listing
+from trading.engine.models import MODELS
 from trading.engine.prices import MAX_QUANTITY, flat_ladder, rts11_ladder
-from trading.engine.terms import Terms
+from trading.engine.terms import Extras, Terms
 from trading.engine.vocabulary import Phase, Side
 from trading.scenarios.faults import Malformed
+from trading.scenarios.model_fields import EXTRAS, OPTIONS
 from trading.scenarios.values import Values
 
 BERLIN = ZoneInfo("Europe/Berlin")
@@ -46,6 +48,13 @@ def plain(command: Callable[..., c.Command]) -> Callable[["Stage", str, Values],
     return lambda _, symbol, values: [command(instrument=symbol, **values)]
 
 
+def on_request(command: Callable[..., c.Command]) -> Callable[["Stage", str, Values], Commands]:
+    """For a market maker's step on a request, which it names as the asking firm does."""
+    return lambda _, symbol, values: [
+        command(instrument=symbol, request=values["request_id"], **_without(values, "request_id"))
+    ]
+
+
 def _berlin_day(time: datetime) -> date:
     return time.astimezone(BERLIN).date()
 
@@ -73,12 +82,13 @@ class Stage:
             raise Malformed("An instrument needs either tick or liquidity_band.", "tick")
         ladder = flat_ladder(values["tick"]) if "tick" in values else rts11_ladder(values["liquidity_band"])
         settings: Values = {"interruption_seconds": None, "auction_seconds": None}
-        settings |= _without(values, "tick", "liquidity_band", "last_price", "phase")
-        self.symbols[symbol] = Listing(ladder=ladder, starting_price=values.get("last_price"), **settings)
+        settings |= _without(values, "tick", "liquidity_band", "last_price", "phase", "symbol", "model")
+        listing = Listing(symbol, ladder, values.get("model", "equiduct"), starting_price=values.get("last_price"))
+        self.symbols[symbol] = _with_settings(listing, settings)
         return [c.SetListing(self.symbols[symbol], values.get("phase", Phase.CONTINUOUS))]
 
     def settings(self, symbol: str, values: Values) -> Commands:
-        self.symbols[symbol] = replace(self.symbols[symbol], **values)
+        self.symbols[symbol] = _with_settings(self.symbols[symbol], values)
         return [c.SetListing(self.symbols[symbol])]
 
     def market_maker(self, symbol: str, values: Values) -> Commands:
@@ -111,10 +121,12 @@ class Stage:
         return self._set_member(replace(member, instrument_priorities=priorities))
 
     def firm(self, _: str, values: Values) -> Commands:
-        return self._set_member(replace(self._members[values["firm"]], **values))
+        systems: Values = {"systems": frozenset(values["systems"])} if "systems" in values else {}
+        return self._set_member(replace(self._members[values["firm"]], **values | systems))
 
     def order(self, symbol: str, values: Values) -> Commands:
-        terms = Terms(**_order_fields(values))
+        extras = {name: values[name] for name in EXTRAS if values.get(name)}
+        terms = Terms(**_without(_order_fields(values), *EXTRAS), extras=Extras(**extras) if extras else None)
         # Whether a validity goes with a condition is a question for the rulebook (Equiduct § 4(3)).
         for field, message in _without(terms.contradictions(), "condition").items():
             raise Malformed(message, field)
@@ -148,6 +160,13 @@ class Stage:
         self._changes += 1
         return [c.CorporateAction(symbol, str(self._changes), **values)]
 
+    def last_cum_day(self, symbol: str, values: Values) -> Commands:
+        day = values["day"]
+        if not _berlin_day(self.now) <= day < date(9999, 1, 1):
+            raise Malformed(f"Must be from {_berlin_day(self.now)} to 9998-12-31.", "day")
+        ends = datetime(day.year, day.month, day.day, 20, tzinfo=BERLIN)
+        return [c.SetLastCumDay(instrument=symbol, day=day, ends=microseconds(ends))]
+
     def clock(self, _: str, values: Values) -> Commands:
         before, self.now = self.now, values["at"]
         if microseconds(self.now) < microseconds(before):
@@ -174,6 +193,14 @@ class Stage:
 
 def _without(values: Values, *names: str) -> Values:
     return {name: value for name, value in values.items() if name not in names}
+
+
+def _with_settings(listing: Listing, values: Values) -> Listing:
+    offer, options = MODELS[listing.model].offer, {name: values[name] for name in OPTIONS if name in values}
+    for name in options:
+        if name not in offer.options:
+            raise Malformed(f"The model {listing.model} has no such setting.", name)
+    return replace(listing, options=replace(listing.options, **options), **_without(values, *OPTIONS))
 
 
 def _sender(values: Values) -> Values:

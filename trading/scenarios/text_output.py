@@ -23,12 +23,24 @@ _TRADES = {
     TradeKind.OPENING: "Opening trade",
     TradeKind.CLOSING: "Closing trade",
     TradeKind.POST_TRADING: "Trade at the closing price",
+    TradeKind.BALANCING: "Trade in market balancing",
+    TradeKind.MIDPOINT: "Midpoint trade",
+    TradeKind.VOLUME_DISCOVERY: "Volume discovery trade",
+    TradeKind.BEST_SERVICE: "Best Service trade",
+    TradeKind.QUOTE: "Trade at the quote",
+    TradeKind.REQUEST: "Trade on a request",
+    TradeKind.SPOT: "Spot trade",
+    TradeKind.ALLOCATION: "Allocation",
 }
 _AUCTIONS = {
     AuctionReason.OPENING: ", because the opening has not cleared the book",
     AuctionReason.VOLATILITY: ", because a price would leave a corridor",
     AuctionReason.STAFF: ", called by staff",
     AuctionReason.RESUMPTION: ", to resume trading",
+    AuctionReason.LIQUIDITY: ", because no designated sponsor quotes",
+    AuctionReason.MINI: ", for a mini auction",
+    AuctionReason.BALANCING: ", for market balancing",
+    AuctionReason.REGULAR: ", for the next regular auction",
 }
 _REASONS = {
     CancelReason.MEMBER: "at the firm's request",
@@ -135,13 +147,14 @@ def _priced(event: e.Priced) -> str:
     return f"The VBBO to {event.side} {event.quantity} is {format_price(event.vbbo)}, from {slices}."
 
 
-def _quote(event: e.Quoted) -> str:
+def _quote(event: e.Quoted | e.SpotQuoted) -> str:
     sides = [
         f"{side} {quantity} at {format_price(price)}"
         for side, price, quantity in (("buy", event.bid, event.bid_quantity), ("sell", event.ask, event.ask_quantity))
         if price is not None
     ]
-    return f"The quote of {event.firm} is {'now: ' + ', '.join(sides) if sides else 'gone'}."
+    what = "spot quote" if isinstance(event, e.SpotQuoted) else "quote"
+    return f"The {what} of {event.firm} is {'now: ' + ', '.join(sides) if sides else 'gone'}."
 
 
 def _at(price: int | None) -> str:
@@ -161,6 +174,30 @@ def _indicated(event: e.Indicated) -> str:
 def _offsets(event: e.OffsetsAssigned) -> str:
     offsets = ", ".join(f"{each.side} {each.quantity} {_at(each.price)}" for each in event.offsets)
     return f"The offset orders of {event.firm} are now: {offsets or 'none'}."
+
+
+def _request(event: e.RequestEvent) -> str:
+    return f"Request {event.request_id} of {event.firm}"
+
+
+def _answered(event: e.RequestAnswered) -> str:
+    prices = f"{format_price(event.bid)} to {format_price(event.ask)}"
+    return f"{_request(event)} is answered by {event.maker}: {prices} for {event.quantity}."
+
+
+def _gap(event: e.QuoteGap) -> str:
+    return (
+        f"There has been no quote since {moment(event.since)}." if event.until is None else "The gap in quoting ends."
+    )
+
+
+def _fixed(event: e.PriceFixed) -> str:
+    words = (*([format_price(event.price)] if event.price else []), *event.suffixes)
+    return f"The price is {' '.join(words)}, with a turnover of {event.volume}."
+
+
+def _watched(event: e.WatchEnded) -> str:
+    return f"Order number {event.order_id} is {'executed' if event.executed else 'no longer executable'}."
 
 
 _SENTENCES: dict[type[e.Event], Callable[[Any], str]] = {
@@ -185,4 +222,19 @@ _SENTENCES: dict[type[e.Event], Callable[[Any], str]] = {
     e.OffsetsReported: lambda event: f"{event.firm} buys {event.bought} and sells {event.sold} {_at(event.price)}.",
     e.VbboHaltChanged: lambda event: f"The VBBO is {'halted' if event.halted else 'no longer halted by staff'}.",
     e.LastPriceSet: lambda event: f"The last price now stands {_at(event.price)}.",
+    e.Reduced: lambda event: f"{_order(event)} is reduced to {event.quantity} to prevent a self-match.",
+    e.StopMoved: lambda event: f"{_order(event)} now has its stop {_at(event.price)}.",
+    e.Valued: lambda event: f"The day closes {_at(event.price)}, without turnover.",
+    e.SpotQuoted: _quote,
+    e.BestServiceSet: lambda event: f"{event.firm} has {event.total_quantity} left for its Best Service.",
+    e.QuoteRequested: lambda event: f"{_request(event)} for {event.quantity} goes to the market maker.",
+    e.RequestAnswered: _answered,
+    e.ConfirmationAsked: lambda event: f"{_request(event)} waits for a firm quote from {event.maker}.",
+    e.RequestClosed: lambda event: f"{_request(event)} ends: {_words(event.outcome)}.",
+    e.DutyMissed: lambda event: f"The {event.duty} that was due for number {event.subject} has not come.",
+    e.QuoteGap: _gap,
+    e.KnockedOut: lambda event: f"{event.instrument} is knocked out, and trades only {_at(event.price)}.",
+    e.Shown: lambda event: f"The specialist is shown order number {event.order_id}: {event.side} {event.quantity}.",
+    e.WatchEnded: _watched,
+    e.PriceFixed: _fixed,
 }

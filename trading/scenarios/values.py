@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from trading.engine.prices import MAX_QUANTITY, parse_amount
 from trading.engine.terms import MAX_CLIENT_ORDER_ID_LENGTH
-from trading.scenarios.faults import Malformed, shorten, unsupported
+from trading.scenarios.faults import Malformed, shorten
 from trading.scenarios.source import Number
 
 T = TypeVar("T")
@@ -54,6 +54,7 @@ def whole(least: int, most: int) -> Reader[int]:
 
 quantity = whole(1, MAX_QUANTITY)
 quantity_or_zero = whole(0, MAX_QUANTITY)
+seconds = whole(0, 366 * 24 * 3600)
 
 
 def amount(value: object) -> int:
@@ -98,16 +99,12 @@ def moment(value: object) -> datetime:
     return found
 
 
-def one_of(words: Iterable[Word], unsupported_words: Collection[str] = ()) -> Reader[Word]:
-    """`unsupported_words` belong to the format, but those that are not among `words` have no rule in the engine."""
+def one_of(words: Iterable[Word]) -> Reader[Word]:
     known = {str(word): word for word in words}
 
     def read(value: object) -> Word:
-        if isinstance(value, str):
-            if value in known:
-                return known[value]
-            if value in unsupported_words:
-                raise unsupported(f'"{value}"')
+        if isinstance(value, str) and value in known:
+            return known[value]
         given = f', not "{shorten(value)}"' if isinstance(value, str) else ""
         raise Malformed(f"Must be one of {', '.join(known)}{given}.")
 

@@ -42,7 +42,8 @@ def print_at_home(exchange, price, **fields):
 
 
 def test_every_term_of_the_engine_can_be_sent_and_read():
-    assert set(Terms.__struct_fields__) <= set(NewOrderSerializer().fields) & set(OrderSerializer().fields)
+    # No segment can use a market model that takes `extras`.
+    assert set(Terms.__struct_fields__) - {"extras"} <= set(NewOrderSerializer().fields) & set(OrderSerializer().fields)
     assert set(c.Amendment.__struct_fields__) <= set(AmendmentSerializer().fields)
 
 

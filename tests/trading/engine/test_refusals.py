@@ -12,5 +12,6 @@ def test_every_code_has_a_rule_and_the_docs_give_the_same_one():
     documented = re.findall(
         r"^\| `(\w+)` \| ((?:Equiduct|Exchange Rules) .*?) \|", MARKET_RULES.read_text("utf-8"), re.MULTILINE
     )
-    assert set(rules) == set(Code)
+    of_others = {"unknown_request", "request_not_allowed", "price_not_allowed", "pre_trade_check"}
+    assert set(rules) == set(Code) - of_others
     assert dict(documented) == rules

@@ -4,6 +4,7 @@ Events come back as short lines: `"book 100 @ 10.00 b1/a1"` is a book trade in w
 An order's firm is the letters of its client order id in capitals, so `bank2` belongs to BANK.
 """
 
+import re
 from datetime import date
 from decimal import Decimal
 from itertools import count
@@ -17,14 +18,16 @@ from trading.engine import state, views
 from trading.engine.engine import Engine
 from trading.engine.entitlements import Licence, Member, Notification
 from trading.engine.listing import Listing
+from trading.engine.options import Options
 from trading.engine.prices import flat_ladder, format_price
-from trading.engine.terms import Terms
+from trading.engine.terms import Extras, Terms
 from trading.engine.vocabulary import Phase, ReferenceAuction, ReferenceStatus, TradeKind
 
 TODAY = date(2026, 3, 2)
 SECOND = 1_000_000
 START = 1_772_442_000 * SECOND
 FIRMS = ("A", "B", "C", "D", "BANK", "MM", "LP", "LPA", "LPB", "LPC")
+_AMOUNTS = ("stop_price", "peg_offset", "second_price", "trail_amount", "trail_percent", "event_price")
 NO_SELF_MATCH = {"capacity": "principal", "prevent_self_match": True}
 
 
@@ -64,6 +67,16 @@ def line(event):
             return f"offsets {event.firm}: {offsets or 'none'}"
         case e.LastPriceSet():
             return f"last price {at(event.price)}"
+        case e.Reduced():
+            return f"reduced {event.client_order_id} to {event.quantity}"
+        case e.StopMoved():
+            return f"stop {event.client_order_id} {at(event.price)}"
+        case e.Valued():
+            return f"valuation {at(event.price)}"
+        case e.PriceFixed():
+            return f"fixed {event.volume} {at(event.price)} {' '.join(event.suffixes)}"
+        case e.RequestClosed():
+            return f"closed {event.request_id} {event.outcome}"
         case e.OrderEvent():
             return f"{event.__struct_config__.tag} {event.client_order_id}"
     return event.__struct_config__.tag
@@ -74,7 +87,7 @@ def at(price):
 
 
 def trades(lines):
-    return [text for text in lines if text.split()[0] in list(TradeKind)]
+    return [text for text in lines if re.match(rf"({'|'.join(TradeKind)}) \d", text)]
 
 
 def only(word, lines):
@@ -90,11 +103,7 @@ def taken_sender(fields):
 
 
 def in_millionths(fields, price):
-    return (
-        fields
-        | {name: px(fields[name]) for name in ("stop_price", "peg_offset") if name in fields}
-        | {"price": px(price)}
-    )
+    return fields | {name: px(fields[name]) for name in _AMOUNTS if name in fields} | {"price": px(price)}
 
 
 class Venue:
@@ -171,7 +180,9 @@ class Venue:
     def order(self, side, client_order_id, quantity, price=None, firm=None, **fields):
         sender = taken_sender(fields)
         kind = "iceberg" if "peak_quantity" in fields else "limit" if price else "market"
-        terms = convert({"side": side, "quantity": quantity, "type": kind} | in_millionths(fields, price), Terms)
+        fields = in_millionths(fields, price)
+        extras = {name: fields.pop(name) for name in Extras.__struct_fields__ if name in fields} or None
+        terms = convert({"side": side, "quantity": quantity, "type": kind, "extras": extras} | fields, Terms)
         assert not terms.contradictions()
         return self.send(c.EnterOrder("ABC", firm or firm_of(client_order_id), client_order_id, terms, **sender))
 
@@ -205,3 +216,34 @@ def vbbo_venue(max_quantity=1000, **listing):
     venue.reference("XETR", [("9.98", 300), ("9.97", 500)], [("10.01", 100), ("10.03", 400)])
     venue.reference("CEUX", [("9.99", 100)], [("10.02", 100)])
     return venue
+
+
+class ModelVenue(Venue):
+    """Another market model, with MM licensed to quote. A decimal in a string is an amount."""
+
+    def __init__(self, model, **settings):
+        settings = {name: px(v) if isinstance(v, str) and v[0].isdigit() else v for name, v in settings.items()}
+        options = {name: settings.pop(name) for name in Options.__struct_fields__ if name in settings}
+        super().__init__(model=model, options=convert(options, Options), **settings)
+        self.licence("MM")
+
+    def do(self, command, firm="MM", **fields):
+        prices = {
+            name: px(fields[name]) for name in ("price", "bid", "ask", "low", "high", "improvement") if name in fields
+        }
+        return self.send(command(instrument="ABC", firm=firm, **fields | prices))
+
+    def feed(self, bid, ask, quantity=100, **fields):
+        return self.quote("MM", quantity, bid, quantity, ask, **fields)
+
+    def ask(self, name, quantity, **fields):
+        return self.do(c.RequestQuote, firm_of(name), request_id=name, quantity=quantity, **fields)
+
+    def answer(self, name, bid, ask, quantity):
+        return self.do(c.AnswerRequest, request=name, bid=bid, ask=ask, quantity=quantity)
+
+    def print_at(self, price):
+        """The lines of a trade of 1 between C and D in an open book."""
+        number = next(self._changes)
+        self.sell(f"c{number}", 1, price)
+        return self.buy(f"d{number}", 1, price)[2:]

@@ -114,15 +114,8 @@ def test_an_unknown_step_is_told_the_known_ones(tmp_path):
     assert fault(tmp_path, {"do": "buy"}) == f'do: Must be one of {", ".join(KINDS)}, not "buy".'
 
 
-@pytest.mark.parametrize(
-    ("step", "field", "value", "what"),
-    [
-        (XYZ, "model", "xetra", '"xetra"'),
-        (ORDER, "type", "hidden", '"hidden"'),
-    ],
-)
-def test_what_the_engine_has_no_rule_for_is_never_ignored(tmp_path, step, field, value, what):
-    assert fault(tmp_path, step | {field: value}) == f"{field}: This version of Parkett does not support {what}."
+def test_a_setting_of_another_model_is_never_ignored(tmp_path):
+    assert fault(tmp_path, XYZ | {"watch_seconds": 5}) == "watch_seconds: The model equiduct has no such setting."
 
 
 def test_only_firm_and_clock_steps_can_come_before_an_instrument(tmp_path):

@@ -1,5 +1,20 @@
 """Everything that can change the engine. Tags and field names are part of the journal's format."""
 
+from trading.engine.commands.dealing import (
+    Allocate,
+    AnswerRequest,
+    Dealing,
+    DealingCommand,
+    DeclineRequest,
+    FixPrice,
+    KnockOut,
+    ModelCommand,
+    OnRequest,
+    RequestQuote,
+    SetBestService,
+    SetLastCumDay,
+    WithdrawFromTrade,
+)
 from trading.engine.commands.members import (
     MAX_REFILL_TICKS,
     Amendment,
@@ -49,13 +64,15 @@ from trading.engine.commands.venue import (
 VenueCommand = (
     SetListing | SetMember | SetLicence | SetNotification | SetSeed | SetLimits | StartDay | Tick | OperationsCommand
 )
-Command = MemberCommand | ReferenceCommand | VenueCommand
+Command = MemberCommand | ReferenceCommand | VenueCommand | ModelCommand
 
 __all__ = [
     "MAX_REFERENCE_LEVELS",
     "MAX_REFILL_TICKS",
+    "Allocate",
     "AmendOrder",
     "Amendment",
+    "AnswerRequest",
     "CallAuction",
     "CancelAll",
     "CancelOrder",
@@ -64,22 +81,32 @@ __all__ = [
     "CorrectTrade",
     "CutOff",
     "Deal",
+    "Dealing",
+    "DealingCommand",
+    "DeclineRequest",
     "DeleteOrders",
     "EndAuction",
     "EnterOrder",
     "EnterQuote",
+    "FixPrice",
     "HaltVbbo",
     "Interrupt",
+    "KnockOut",
     "MemberCommand",
+    "ModelCommand",
+    "OnRequest",
     "Operation",
     "OperationsCommand",
     "PublishTrade",
     "ReferenceCommand",
     "ReportOffsets",
     "ReportReferenceTrade",
+    "RequestQuote",
     "Resume",
     "Rollback",
     "ScheduleStep",
+    "SetBestService",
+    "SetLastCumDay",
     "SetLicence",
     "SetLimits",
     "SetListing",
@@ -94,6 +121,7 @@ __all__ = [
     "Suspend",
     "Tick",
     "VenueCommand",
+    "WithdrawFromTrade",
     "WithdrawQuote",
     "sender_of",
 ]

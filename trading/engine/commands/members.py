@@ -5,6 +5,7 @@ from datetime import date
 from msgspec import Struct
 
 from trading.engine.commands.base import BaseCommand
+from trading.engine.commands.dealing import Dealing
 from trading.engine.entitlements import Sender
 from trading.engine.terms import Terms
 from trading.engine.vocabulary import Capacity, Condition, OrderType, PegSide, PegTo, Route, Side, StopTrigger, Validity
@@ -94,6 +95,8 @@ class EnterQuote(BaseCommand, frozen=True, tag="quote"):
     trader: str = ""
     dea_client: str = ""
     algorithm: str = ""
+    # A quote for spot trading, which stands beside the firm's other one (Exchange Rules § 34).
+    spot: bool = False
 
 
 class WithdrawQuote(BaseCommand, frozen=True, tag="withdraw_quote"):
@@ -122,5 +125,5 @@ class ReportOffsets(BaseCommand, frozen=True, tag="offset_report"):
 MemberCommand = EnterOrder | AmendOrder | CancelOrder | CancelAll | EnterQuote | WithdrawQuote | ReportOffsets
 
 
-def sender_of(command: MemberCommand) -> Sender:
+def sender_of(command: MemberCommand | Dealing) -> Sender:
     return Sender(command.trader, command.dea_client, command.algorithm)

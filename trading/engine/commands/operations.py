@@ -4,7 +4,7 @@ from datetime import date
 
 from trading.engine.commands.base import BaseCommand
 from trading.engine.commands.prints import CorrectTrade, PublishTrade
-from trading.engine.vocabulary import HALTS, Phase, ReferenceAuction
+from trading.engine.vocabulary import HALTS, Phase, ReferenceAuction, Suffix
 
 
 class SetRates(BaseCommand, frozen=True, tag="rates"):
@@ -109,6 +109,8 @@ class CorporateAction(BaseCommand, frozen=True, tag="corporate_action"):
     old_shares: int = 1
     new_shares: int = 1
     price: int | None = None
+    # The note on the next price, where prices have any. None is ex D for a deduction and ex SP for a ratio.
+    suffix: Suffix | None = None
 
     def __post_init__(self) -> None:
         if min(self.old_shares, self.new_shares) <= 0:

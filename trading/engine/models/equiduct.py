@@ -1,13 +1,30 @@
 """Equiduct: a book with own-firm priority, execution at the VBBO, and the home market's opening and closing prices."""
 
+from trading.engine import auction, matching, pegs, phases, working
 from trading.engine.book import Order, Place
 from trading.engine.market import Market
-from trading.engine.model import MarketModel, Routing, Sessions
+from trading.engine.model import MarketModel, Procedure, Routing, Sessions
+from trading.engine.offer import Offer, Quoter, Transparency
 from trading.engine.refusals import Code, Refusal
 from trading.engine.sessions import execution, offsets, pairing
 from trading.engine.terms import Terms
 from trading.engine.vbbo import fair_usage, planning, resting
-from trading.engine.vocabulary import MAIN_TRADING, OVERNIGHT, Condition, OrderType, PegTo, Phase, Route, Validity
+from trading.engine.vocabulary import (
+    IMMEDIATE,
+    MAIN_TRADING,
+    MATCH_ONLY,
+    OVERNIGHT,
+    PEGS,
+    PLAIN_TYPES,
+    VBBO_ROUTES,
+    Condition,
+    OrderType,
+    PegTo,
+    Phase,
+    Route,
+    StopTrigger,
+    Validity,
+)
 
 RULES = {
     Code.INSTRUMENT_NOT_TRADABLE: "Equiduct § 1(1)",
@@ -54,7 +71,6 @@ RULES = {
     Code.ALGORITHM_NOT_APPROVED: "Exchange Rules § 14b",
 }
 
-_PLAIN_TYPES = (OrderType.LIMIT, OrderType.MARKET)
 _WITHOUT_OPENING = (None, Validity.GFS, Validity.ATO, Validity.ATC)
 
 
@@ -109,7 +125,7 @@ def _check_combination(market: Market, terms: Terms) -> Refusal | None:
     if terms.validity is not None and terms.condition is not None:
         return market.refuse(Code.TERMS_NOT_ALLOWED, "An order has a validity or a condition, not both.")
     is_stop = terms.stop_price is not None
-    if is_stop and (terms.type not in _PLAIN_TYPES or terms.session is not None):
+    if is_stop and (terms.type not in PLAIN_TYPES or terms.session is not None):
         detail = "A stop is a market or limit order for continuous trading."
         return Refusal(Code.TERMS_NOT_ALLOWED, "Equiduct § 5", detail)
     if terms.type is OrderType.SAFE and (terms.peg_offset or terms.peg_side or terms.peg_to is PegTo.PBBO):
@@ -145,7 +161,7 @@ def _check_validity(market: Market, terms: Terms) -> Refusal | None:
 
 def _check_amendment(market: Market, order: Order, new: Terms) -> Refusal | None:
     old = order.terms
-    if new.type is not old.type and not (order.type in _PLAIN_TYPES and new.type in _PLAIN_TYPES):
+    if new.type is not old.type and not (order.type in PLAIN_TYPES and new.type in PLAIN_TYPES):
         detail = "No order can become or cease to be an iceberg, pegged, safe or at-best order."
         return Refusal(Code.AMENDMENT_NOT_ALLOWED, "Equiduct § 12(2)", detail)
     if old.type is OrderType.MARKET and new.type is OrderType.LIMIT and market.phase is Phase.CONTINUOUS:
@@ -159,8 +175,35 @@ def _check_amendment(market: Market, order: Order, new: Terms) -> Refusal | None
     return fair_usage.check(market, order.firm, new, new.quantity - order.filled)
 
 
+class _HybridBook(Procedure):
+    start = staticmethod(working.start)
+    indicative = staticmethod(auction.indicative)
+    on_call = staticmethod(pegs.lift_limits)
+    end_call = staticmethod(phases.end_auction)
+    move = staticmethod(phases.move)
+    enter = staticmethod(phases.enter)
+
+    def match_quote(self, market: Market, side: Order) -> None:
+        matching.match(market, side, market.last_price)
+
+
 EQUIDUCT = MarketModel(
     name="equiduct",
+    offer=Offer(
+        title="Equiduct",
+        types=(*PLAIN_TYPES, OrderType.ICEBERG, *PEGS, OrderType.AT_BEST),
+        validities=tuple(Validity),
+        conditions=(*IMMEDIATE, *MATCH_ONLY),
+        routes=(Route.BOOK, *VBBO_ROUTES),
+        stop_triggers=tuple(StopTrigger),
+        fields=("min_quantity", "provider", "prevent_self_match", "market_making"),
+        transparency=Transparency.DEPTH,
+        quoter=Quoter.MARKET_MAKER,
+        max_validity_days=None,
+    ),
+    procedure=_HybridBook(),
+    refills_quotes=True,  # § 14(4)
+    short_way=True,
     rules=RULES,
     own_firm_first=True,  # § 22(2)
     check_open=_check_open,

@@ -19,10 +19,13 @@ STAGES = [phase for phase in Phase if phase not in HALTS]
 class Unruly:
     def __init__(self, seed):
         self.dice = Dice(seed)
-        self.venue = WatchedVenue(home_market="XETR", reference_markets=("CEUX",), **self.dice.listing())
+        self.venue = self.open_venue(home_market="XETR", reference_markets=("CEUX",), **self.dice.listing())
         self.today, self.count = TODAY, 0
         for _ in range(8):
             self.licence()
+
+    def open_venue(self, **listing):
+        return WatchedVenue(**listing)
 
     def run(self, steps):
         dice, venue = self.dice, self.venue

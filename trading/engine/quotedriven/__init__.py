@@ -1,0 +1,1 @@
+"""Trading at or inside the quote of one specialist or market maker."""

@@ -1,0 +1,30 @@
+"""An incoming order against the limit orders inside the market maker's spread (Quotrix § 7a(2))."""
+
+from trading.engine import corridors
+from trading.engine.book import Order
+from trading.engine.market import Market
+from trading.engine.parts import levels, trades
+from trading.engine.quotedriven import inside, price_feed
+from trading.engine.vocabulary import OPPOSITE, SIGN, OrderType, Phase, TradeKind
+
+
+def match(market: Market, order: Order) -> None:
+    """To avoid a partial execution, nothing trades unless these orders and the feed together fill it."""
+    band, sign = levels.band(market), SIGN[order.side]
+    if band is None or market.phase is not Phase.CONTINUOUS:
+        return
+    worst = sign * min(sign * price for price in (order.price, band.facing(order.side)) if price is not None)
+    within = [
+        (resting.price, resting)
+        for resting in inside.orders_at(market, OPPOSITE[order.side], worst)
+        if resting.type is OrderType.LIMIT
+        and resting.price is not None
+        and band.bid <= resting.price <= band.ask
+        and corridors.allow(market, resting.price, market.last_price)
+    ]
+    if sum(resting.remaining for _, resting in within) + price_feed.on_offer(market, order) < order.remaining:
+        return
+    for price, resting in within:
+        if quantity := min(order.remaining, resting.remaining):
+            parties = market.fill_incoming(order, quantity), market.fill_resting(resting, quantity)
+            trades.record(market, TradeKind.BOOK, price, quantity, order.side, *parties)

@@ -1,0 +1,44 @@
+"""The settings and the order's fields that only some market models have."""
+
+from typing import Any
+
+from trading.engine.options import SecurityClass
+from trading.engine.vocabulary import Direction, Restriction
+from trading.scenarios import values as v
+
+_FLAGS = """
+    percent_quoted anyone_may_quote valuation_price midpoint_matching spot_trading automatic_fixing
+    spread_like_reference
+"""
+_QUANTITIES = """
+    min_order_quantity min_discovery_quantity sponsor_multiple best_service_max_quantity max_daily_requests
+    min_published_quantity small_quantity
+"""
+_AMOUNTS = """
+    min_hidden_value min_peak_percent top_value top_plus_value min_midpoint_value withdrawal_move_percent
+    guaranteed_value check_value check_spread check_spread_percent max_spread reference_markup_percent reference_markup
+"""
+_LENGTHS = """
+    balancing_seconds sponsor_seconds liquidity_interruption_seconds mini_auction_seconds answer_seconds
+    acceptance_seconds confirmation_seconds withdrawal_seconds regular_auction_seconds quote_gap_seconds watch_seconds
+"""
+
+OPTIONS: dict[str, v.Reader[Any]] = {
+    "security_class": v.one_of(SecurityClass),
+    **dict.fromkeys(_FLAGS.split(), v.flag),
+    **dict.fromkeys(_QUANTITIES.split(), v.quantity),
+    **dict.fromkeys(_AMOUNTS.split(), v.amount),
+    **dict.fromkeys(_LENGTHS.split(), v.seconds),
+}
+EXTRAS: dict[str, v.Reader[Any]] = {
+    "restriction": v.one_of(Restriction),
+    "second_price": v.price,
+    "trail_amount": v.price,
+    "trail_percent": v.price,
+    "event_source": v.name,
+    "event_direction": v.one_of(Direction),
+    "event_price": v.price,
+    "self_match_id": v.name,
+    "request_id": v.name,
+    "skip_checks": v.flag,
+}
