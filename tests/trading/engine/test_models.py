@@ -1,3 +1,6 @@
+import re
+from pathlib import Path
+
 import pytest
 
 from tests.trading.engine.venue import ModelVenue, Venue
@@ -35,3 +38,11 @@ def test_no_order_goes_over_to_another_model():
 def test_every_option_belongs_to_a_model_and_can_be_set_in_a_scenario():
     offered = {name for model in MODELS.values() for name in model.offer.options}
     assert offered == set(Options.__struct_fields__) == set(OPTIONS)
+
+
+@pytest.mark.parametrize("model", [name for name in MODELS if name != "equiduct"])
+def test_a_models_page_names_all_its_test_files_and_settings(model):
+    here = Path(__file__).resolve().parent
+    page = (here.parents[2] / "docs" / "models" / f"{model}.md").read_text("utf-8")
+    assert set(re.findall(r"`(test_\w+\.py)`", page)) == {path.name for path in (here / model).glob("test_*.py")}
+    assert [name for name in MODELS[model].offer.options if f"`{name}`" not in page] == []

@@ -55,3 +55,9 @@ def test_each_kind_of_stop_watches_its_side_of_the_feed(side, fields, passing, h
     venue.order(side, "a1", 10, **fields)
     assert only("triggered", feed(passing)) == []
     assert trades(feed(hitting)) == [f"quote 10 @ {trade}"]
+
+
+def test_a_price_outside_a_corridor_waits_for_an_auction():
+    venue = ModelVenue("quotrix", starting_price="10.00", dynamic_corridor_percent="2")
+    venue.feed("10.10", "10.21")
+    assert venue.buy("a1", 10) == ["accepted a1", "phase auction", "indicative 10 @ 10.21"]

@@ -115,7 +115,17 @@ class UnrulyModel(Unruly):
         if dice.chance(0.05):
             super().order()
             return
-        side, kind = dice.choice(list(Side)), dice.choice((*offer.types, *["limit"] * 4))
+        # A third of the seeds keep a spread open, which trading at its midpoint needs.
+        calm = dice.focus == "vbbo" and "midpoint" in offer.routes and dice.chance(0.9)
+        side = dice.choice(list(Side))
+        if calm:
+            terms = {"side": side, "quantity": dice.quantity(), "price": dice.price(side, 2, 6)}
+            if dice.chance(0.4):
+                terms |= {"route": "midpoint", "price": dice.price(side, -4, 1)}
+                terms["min_quantity"] = dice.choice((None, dice.lot, terms["quantity"]))
+            self.enter(dice.choice(TRADERS), terms, {})
+            return
+        kind = dice.choice((*offer.types, *["limit"] * 4))
         terms = {"side": side, "quantity": dice.quantity() + dice.chance(0.05), "type": kind}
         extras, stop = {}, dice.price(OTHER[side], -1, 5)
         if kind not in ("market", "market_to_limit", "trailing_stop", "on_event"):
