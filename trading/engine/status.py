@@ -96,6 +96,7 @@ class Request(Struct, omit_defaults=True):
 class Watch(Struct):
     """An order that has been shown to the specialist."""
 
+    order_id: int
     since: int
     late: bool = False
 
@@ -144,6 +145,6 @@ class Status(Struct, omit_defaults=True):
     redemption_price: int | None = None
     unquoted_since: int | None = None
     gap_reported: bool = False
-    watches: dict[int, Watch] = {}
+    watches: list[Watch] = []
     # What the next price is marked with, after corporate actions.
     ex_suffixes: list[Suffix] = []

@@ -175,9 +175,7 @@ def specialists_book(market: Market, firm: str) -> SpecialistsBook | None:
     if market.model.offer.quoter is not Quoter.SPECIALIST or not market.model.procedure.may_quote(market, firm):
         return None
     bids, asks = ([(level.price, level.quantity) for level in market.sides[side].queues()] for side in Side)
-    shown = [
-        limit_control.shown(market, market.orders[id], watch) for id, watch in sorted(market.status.watches.items())
-    ]
+    shown = [limit_control.shown(market, market.orders[each.order_id], each) for each in market.status.watches]
     return SpecialistsBook(bids, asks, shown, *market.model.procedure.indicative(market))
 
 

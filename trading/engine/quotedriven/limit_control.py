@@ -12,7 +12,8 @@ from trading.engine.vocabulary import OPPOSITE, SIGN, Duty, Phase, Side, StopTri
 
 
 def review(market: Market) -> None:
-    watches, now, allowed = market.status.watches, market.context.now, market.listing.options.watch_seconds * SECOND
+    watches = {watch.order_id: watch for watch in market.status.watches}
+    now, allowed = market.context.now, market.listing.options.watch_seconds * SECOND
     due = _executable(market) if market.phase is Phase.CONTINUOUS else {}
     trades = [event for event in market.context.events if isinstance(event, Traded)] if watches else []
     executed = {party.order_id for trade in trades for party in (trade.buyer, trade.seller)}
@@ -25,8 +26,9 @@ def review(market: Market) -> None:
             market.emit(DutyMissed(market.symbol, Duty.EXECUTION, order_id))
     new = [order for order_id, order in sorted(due.items()) if order_id not in watches]
     for order in new:
-        watches[order.id] = Watch(now)
+        watches[order.id] = Watch(order.id, now)
         market.emit(shown(market, order, watches[order.id]))
+    market.status.watches = list(watches.values())
     if new:
         market.set_timer(now + allowed + 1, Timer.REVIEW)
 

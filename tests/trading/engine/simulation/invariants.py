@@ -57,7 +57,9 @@ class WatchedVenue(Venue):
 
     def restart(self):
         super().restart()
-        assert to_builtins(state.capture(self.engine)) == to_builtins(state.capture(self.twin))
+        # The order of a set depends on the process's hash seed, and on how the set was filled.
+        ours, twins = (to_builtins(state.capture(each), order="deterministic") for each in (self.engine, self.twin))
+        assert ours == twins
 
     def picture(self):
         market = self.market
