@@ -21,7 +21,7 @@ from trading.engine.vocabulary import PEGS, CancelReason, OrderType, Phase, Side
 CALL_TRADES = (TradeKind.AUCTION, TradeKind.OPENING, TradeKind.CLOSING, TradeKind.ALLOCATION)
 
 # Reading a member from an enum's class costs several times as much as reading a global.
-_IN_BOOK, _BUY, _CLOSING = Place.BOOK, Side.BUY, TradeKind.CLOSING
+_IN_BOOK, _BUY, _BOOK, _CLOSING = Place.BOOK, Side.BUY, TradeKind.BOOK, TradeKind.CLOSING
 
 
 @dataclass(slots=True)
@@ -228,7 +228,7 @@ class Market:
         status.prints_since_trade = 0
         buyer, seller = (party, other) if side is _BUY else (other, party)
         aggressor: Side | None = side
-        if kind in CALL_TRADES:
+        if kind is not _BOOK and kind in CALL_TRADES:
             status.static_price, aggressor = price, None
         trade_id, number = self.context.next_trade_id(), status.trade_count
         trade = Traded(self.symbol, trade_id, number, kind, price, quantity, buyer, seller, aggressor, pricing_id)

@@ -14,7 +14,7 @@ def match(market: Market, incoming: Order, last_price: int | None) -> None:
 
     `last_price` is that from before the order. A trade outside the corridors starts an auction instead.
     """
-    kind = _KINDS.get(market.phase)
+    kind = _KINDS.get(market.status.halt or market.status.stage)
     opposite = market.sides[OPPOSITE[incoming.side]]
     preferred_firm = incoming.firm if market.model.own_firm_first else None
     while kind is not None and incoming.remaining:
@@ -63,7 +63,9 @@ def price_at(market: Market, incoming: Order, opposite: BookSide, level: Level) 
     limit = incoming.price or incoming.limit
     price = market.status.closing_price or level.price
     if price is not None:
-        both = opposite.reaches(level.price, price) and market.sides[incoming.side].reaches(limit, price)
+        both = (price is level.price or opposite.reaches(level.price, price)) and market.sides[incoming.side].reaches(
+            limit, price
+        )
         return price if both else None
     # A resting market order has no price of its own, so the incoming order gets the best of these.
     prices = [p * opposite.sign for p in (market.last_price, opposite.best_price(), limit) if p is not None]

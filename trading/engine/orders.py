@@ -10,6 +10,9 @@ from trading.engine.refusals import Code, Refusal
 from trading.engine.terms import checksum
 from trading.engine.vocabulary import OVERNIGHT, CancelReason, OrderType, Phase
 
+# Reading a member from an enum's class costs several times as much as reading a global.
+_AT_BEST, _IN_BOOK = OrderType.AT_BEST, Place.BOOK
+
 
 def enter(market: Market, command: EnterOrder) -> None:
     firm, client_order_id, sender = command.firm, command.client_order_id, sender_of(command)
@@ -88,13 +91,13 @@ def _check_cancellation(market: Market, order: Order) -> Refusal | None:
 
 def _plan(market: Market, order: Order) -> Execution | Refusal | None:
     """Gives the order the limit that the system owes it, and decides how it trades."""
-    if order.type is OrderType.AT_BEST and market.status.stage not in (*OVERNIGHT, Phase.POST_TRADING):
+    if order.type is _AT_BEST and market.status.stage not in (*OVERNIGHT, Phase.POST_TRADING):
         return _plan_at_best(market, order)
     if order.is_peg:
         order.limit = pegs.current_limit(market, order) or market.status.closing_price
         if order.limit is None:
             return _nothing_to_follow(market)
-    return market.model.routing.plan(market, order) if order.place is Place.BOOK else None
+    return market.model.routing.plan(market, order) if order.place is _IN_BOOK else None
 
 
 def _plan_at_best(market: Market, order: Order) -> Execution | Refusal | None:

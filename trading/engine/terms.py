@@ -27,6 +27,7 @@ from trading.engine.vocabulary import (
 
 MAX_CLIENT_ORDER_ID_LENGTH = 64
 
+_PEGGED = OrderType.PEGGED
 _WITHOUT_EXTRAS = (OrderType.LIMIT, OrderType.MARKET, OrderType.ICEBERG)
 _WITH_PEAK = (OrderType.ICEBERG, OrderType.VOLUME_DISCOVERY)
 WITH_LIMIT = (OrderType.LIMIT, OrderType.HIDDEN, OrderType.ONE_CANCELS_OTHER, *_WITH_PEAK)
@@ -101,7 +102,7 @@ class Terms(Struct, frozen=True, omit_defaults=True, gc=False):
     def completed(self) -> "Terms":
         """The terms with their defaults, and with what Equiduct § 7(2) implies without a validity or condition."""
         terms = self
-        if terms.type is OrderType.PEGGED:
+        if terms.type is _PEGGED:
             peg_to, peg_side = terms.peg_to or PegTo.EBBO, terms.peg_side or PegSide.BID
             terms = replace(terms, peg_to=peg_to, peg_side=peg_side, peg_offset=terms.peg_offset or 0)
         if terms.stop_price is not None and terms.stop_trigger is None:

@@ -19,7 +19,7 @@ from trading.engine.vocabulary import (
     StopTrigger,
 )
 
-_ON_QUOTE = StopTrigger.QUOTE
+_ON_QUOTE, _BOOK = StopTrigger.QUOTE, Place.BOOK
 # The phases in which an order that is confined to a session stands in the book.
 _IN_BOOK = {
     ReferenceAuction.OPENING: (*OVERNIGHT, Phase.OPENING),
@@ -30,14 +30,14 @@ _IN_BOOK = {
 def place_for(market: Market, terms: Terms) -> Place:
     """Where an order with these terms belongs, unless it is a stop that is still waiting."""
     session = terms.session
-    return Place.BOOK if session is None or market.status.stage in _IN_BOOK[session] else Place.PARKED
+    return _BOOK if session is None or market.status.stage in _IN_BOOK[session] else Place.PARKED
 
 
 def start(market: Market, order: Order, plan: Execution | None) -> None:
     """Takes up an order that has just been accepted or amended."""
     if order.terms.expire_time is not None:
         market.set_timer(order.terms.expire_time, Timer.EXPIRY, order.id)
-    if order.place is Place.BOOK:
+    if order.place is _BOOK:
         _work(market, order, plan)
         return
     market.reprice(order, order.type, order.limit)
