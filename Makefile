@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test check pins
+.PHONY: demo test check bench pins
 
 demo: .venv/base.installed
 	@exec $(BIN)/parkett demo $(ARGS)
@@ -15,6 +15,11 @@ check: .venv/dev.installed
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/parkett makemigrations --check --dry-run --data-dir .venv
+
+# ARGS names workloads. liquibook needs a C++ compiler unless PyPI has a wheel for this machine.
+bench: .venv/dev.installed
+	@$(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint requirements/dev.txt --editable '.[bench]'
+	$(BIN)/python -m benchmarks $(ARGS)
 
 # Needs uv. Keeps the pinned versions unless ARGS=--upgrade.
 COMPILE = uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate $(ARGS)

@@ -1,14 +1,20 @@
 """The `parkett` command with the least that each job could cost added to it, on the same server and worker."""
 
 import asyncio
+import os
+import signal
+import time
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import django
+import time_machine
 
 from portal import cli
 
 QUEUE = "baseline"
+_STARTED = time.time() - time.perf_counter()
 
 
 def add_baselines() -> None:
@@ -60,6 +66,14 @@ def setup(set_prefix: bool = True, original: Any = django.setup) -> None:
     add_baselines()
 
 
+def put_the_clock_forward(*_: Any) -> None:
+    """By as many days as the file says that lies beside the data folder."""
+    if (days := Path(os.environ["PARKETT_DATA_DIR"]).with_name("days")).exists():
+        time_machine.travel(_STARTED + time.perf_counter() + int(days.read_text()) * 86_400).start()
+
+
 if __name__ == "__main__":
+    put_the_clock_forward()
+    signal.signal(signal.SIGUSR2, put_the_clock_forward)
     django.setup = setup
     cli.main()

@@ -51,7 +51,8 @@ class MarketConsumer(AsyncWebsocketConsumer):  # type: ignore[misc]
         # The public delay under which the caller was last looked at, and when.
         self._checked_under: int | None = None
         self._checked_at = 0.0
-        self._ended = False
+        self._ended = self._beat_is_due = False
+        self._beat_at = 0.0
 
     async def __call__(self, *arguments: Any) -> None:
         try:
@@ -80,9 +81,10 @@ class MarketConsumer(AsyncWebsocketConsumer):  # type: ignore[misc]
             await self._end(error)
 
     async def send(self, text_data: str) -> None:
-        await self._check_delay()
+        if self.hub.public_delay or self._checked_under or self.hub.retired:
+            await self._check_delay()
         if not self._ended:
-            await super().send(text_data)
+            await self.base_send({"type": "websocket.send", "text": text_data})
 
     def notify(self, topic: Topic) -> None:
         if topic.channel != "trades":
@@ -183,25 +185,37 @@ class MarketConsumer(AsyncWebsocketConsumer):  # type: ignore[misc]
             await self._end(error)
 
     async def _send_forever(self) -> None:
-        loop, beats = asyncio.get_running_loop(), 0
-        next_beat = loop.time() + HEARTBEAT_SECONDS
+        """A frame costs one wake-up and, unless frames come too fast, no timer."""
+        loop, beats, next_frames = asyncio.get_running_loop(), 0, 0.0
+        self._beat_in(HEARTBEAT_SECONDS)
         while True:
-            with suppress(TimeoutError):
-                async with asyncio.timeout_at(next_beat):
-                    await self._wake.wait()
+            await self._wake.wait()
             self._wake.clear()
-            await self._send_prints()
-            changed, self._changed = self._changed, {}
-            for topic in changed:
-                if frame := self.hub.latest.get(topic):
-                    await self.send(frame.text)
-            if loop.time() >= next_beat:
-                beats, next_beat = beats + 1, max(next_beat + HEARTBEAT_SECONDS, loop.time() + CONFLATION_SECONDS)
+            if self._floors:
+                await self._send_prints()
+            if self._changed:
+                if (wait := next_frames - loop.time()) > 0:
+                    await asyncio.sleep(wait)
+                changed, self._changed = self._changed, {}
+                for topic in changed:
+                    if frame := self.hub.latest.get(topic):
+                        await self.send(frame.text)
+                next_frames = loop.time() + CONFLATION_SECONDS
+            if self._beat_is_due:
+                beats += 1
+                self._beat_in(max(CONFLATION_SECONDS, self._beat_at + HEARTBEAT_SECONDS - loop.time()))
                 cursor = cursors.encode(self._position) if any(self._floors.values()) else None
                 now = clock.rfc3339(timezone.now())
                 await self._say("heartbeat", sequence=beats, time=now, cursor=cursor, delay_seconds=self.hub.delay)
-            if changed:
-                await asyncio.sleep(CONFLATION_SECONDS)
+
+    def _beat_in(self, seconds: float) -> None:
+        def ring() -> None:
+            self._beat_is_due = True
+            self._wake.set()
+
+        loop = asyncio.get_running_loop()
+        self._beat_is_due, self._beat_at = False, loop.time() + seconds
+        loop.call_later(seconds, ring)
 
     async def _send_prints(self) -> None:
         async with self._sending_prints:

@@ -102,7 +102,7 @@ def test_metrics_need_their_token_and_name_no_firm(venue, outside):
 
 def test_the_log_is_json_without_secrets(venue, outside):
     key = venue.access(MUSTER)["api_key"]
-    outside.get("/", headers={"Host": f"{key}.example"})
+    outside.get("/api/v1/instruments/", headers={"Host": f"{key}.example"})
     entries = [json.loads(line) for line in venue.log().splitlines() if line.startswith("{")]
     assert any("pk_[hidden]" in entry["message"] and entry["level"] == "ERROR" for entry in entries)
     assert key not in venue.log()
