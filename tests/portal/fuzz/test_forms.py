@@ -146,3 +146,8 @@ def test_the_desk_names_the_field_that_holds_no_number(exchange, signed_in):
             response = browser.post(f"/desk/SAP/{path}", sound | dict.fromkeys(names, text))
             assert {name for form, _name in number_fields(response) for name in form.errors} == set(names), text
     assert exchange.depth() == ([], [])
+
+
+def test_an_address_in_the_admin_with_a_nul_is_a_bad_request(staff):
+    for path in ("incident/?cuts__exact=a%00", "firm/?q=%00", "firm/a%00/change/"):
+        assert staff.client.get(f"/admin/admission/{path}").status_code == 400
