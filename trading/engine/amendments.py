@@ -2,7 +2,7 @@
 
 from msgspec.structs import replace
 
-from trading.engine import checks, expiry, orders, pegs, restrictions, working
+from trading.engine import checks, orders, pegs, restrictions, working
 from trading.engine.book import Order, Place
 from trading.engine.commands import Amendment, AmendOrder, sender_of
 from trading.engine.events import Amended, Rejected
@@ -40,10 +40,9 @@ def amend(market: Market, command: AmendOrder) -> None:
     if refusal := _check(market, order, command, terms):
         market.emit(Rejected(market.symbol, refusal, order.firm, order.client_order_id))
         return
-    if market.model.reduction_keeps_priority and _only_reduces(market, order.terms, terms):
+    if market.model.reduction_keeps_priority and _only_reduces(market, order, terms):
         market.shrink(order, order.terms.quantity - terms.quantity)
         order.terms, order.amender, order.changed_at = terms, sender, market.context.now
-        expiry.limit_validity(market, order)
         _report(market, order, command)
         return
     # § 12(4): the amendment gets a new time stamp, so the order enters again.
@@ -76,10 +75,10 @@ def _report(market: Market, order: Order, command: AmendOrder) -> None:
     )
 
 
-def _only_reduces(market: Market, old: Terms, new: Terms) -> bool:
-    lot = market.listing.lot
-    unchanged = (new.type, new.price, new.stop_price, new.session) == (old.type, old.price, old.stop_price, old.session)
-    return unchanged and new.quantity <= old.quantity and bool(new.quantity % lot) == bool(old.quantity % lot)
+def _only_reduces(market: Market, order: Order, new: Terms) -> bool:
+    old = order.terms
+    was_odd, is_odd = (market.listing.is_odd_lot(terms.quantity, order.filled) for terms in (old, new))
+    return new.quantity <= old.quantity and replace(new, quantity=old.quantity) == old and was_odd == is_odd
 
 
 def _amended_terms(old: Terms, amendment: Amendment) -> Terms:

@@ -1,10 +1,11 @@
 """Auctions: the call, the price and the allocation (Equiduct § 17)."""
 
+from collections.abc import Iterator
 from itertools import takewhile
 
 from trading.engine.book import BookSide, Order
 from trading.engine.context import Timer
-from trading.engine.events import Indicated
+from trading.engine.events import Indicated, Party
 from trading.engine.market import Market
 from trading.engine.prices import SECOND
 from trading.engine.status import Call
@@ -84,13 +85,17 @@ def uncross(market: Market) -> None:
 
 
 def cross_at(market: Market, price: int, kind: TradeKind) -> None:
-    """Trades all that can trade at the price: market orders first, then by price and time (§ 17(4))."""
+    for quantity, buyer, seller in fills_at(market, price):
+        market.trade(kind, price, quantity, Side.BUY, buyer, seller)
+
+
+def fills_at(market: Market, price: int) -> Iterator[tuple[int, Party, Party]]:
+    """Fills all that can trade at the price: market orders first, then by price and time (§ 17(4))."""
     sells = executable(market.sides[Side.SELL], price)[::-1]
     for buy in executable(market.sides[Side.BUY], price):
         while buy.remaining and sells:
             quantity = min(buy.remaining, sells[-1].remaining)
-            buyer, seller = market.fill_resting(buy, quantity), market.fill_resting(sells[-1], quantity)
-            market.trade(kind, price, quantity, Side.BUY, buyer, seller)
+            yield quantity, market.fill_resting(buy, quantity), market.fill_resting(sells[-1], quantity)
             if not sells[-1].remaining:
                 sells.pop()
 

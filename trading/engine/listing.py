@@ -60,6 +60,10 @@ class Listing(Struct, frozen=True, omit_defaults=True):
     def value(self, quantity: int, price: int) -> int:
         return quantity * price // 100 if self.options.percent_quoted else quantity * price
 
+    def is_odd_lot(self, quantity: int, filled: int) -> bool:
+        """Whether neither the order nor what is left of it is a number of whole lots."""
+        return bool(quantity % self.lot and (quantity - filled) % self.lot)
+
     def allows_spread(self, bid: int, ask: int) -> bool:
         percent = self.max_spread_percent
         return percent is None or (ask - bid) * 200 * SCALE <= percent * (ask + bid)

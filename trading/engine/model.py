@@ -122,7 +122,7 @@ class MarketModel:
     rules: Mapping[Code, str]
     own_firm_first: bool = False
     refills_quotes: bool = False
-    # Whether an amendment that only lowers the quantity or changes the validity keeps the order's place.
+    # Whether an amendment that only lowers the quantity keeps the order's place.
     reduction_keeps_priority: bool = False
     suspension_deletes: bool = False
     # Whether `plain` may take its orders.

@@ -69,3 +69,6 @@ class Options(Struct, frozen=True, omit_defaults=True):
     reference_markup_percent: int = 0
     reference_markup: int = 0
     small_quantity: int | None = None
+
+    # The market maker has chosen to be each side's counterparty in the opening auction and the inside match.
+    market_maker_steps_in: bool = False

@@ -122,12 +122,16 @@ def depth(market: Market) -> Depth:
 
 
 def _published(market: Market, side: Side) -> list[tuple[int, int, int]]:
-    offer = market.model.offer
-    if offer.transparency is Transparency.BEST:
+    if market.model.offer.transparency is Transparency.BEST:
         # Exchange Rules § 38(1)
         least = market.listing.options.min_published_quantity or 0
         return list(islice((level for level in levels.visible(market, side) if level[1] >= least), 1))
-    if OrderType.HIDDEN in offer.types:
+    return displayed(market, side)
+
+
+def displayed(market: Market, side: Side) -> list[tuple[int, int, int]]:
+    """The best ten levels without what is hidden, however many of them the market model publishes."""
+    if OrderType.HIDDEN in market.model.offer.types:
         return list(islice(levels.visible(market, side), PUBLISHED_LEVELS))
     return market.sides[side].depth()
 

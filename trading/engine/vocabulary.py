@@ -305,6 +305,12 @@ class Suffix(StrEnum):
     DRAWING = "-Z"
     CROSS = "C"
     NOTICE = "H"
+    SUBSCRIBED = "P"
+    SUBSCRIBED_BID = "bGP"
+    SUBSCRIBED_OFFER = "bBP"
+    SUBSCRIBED_RATIONED_BID = "ratGP"
+    SUBSCRIBED_RATIONED_OFFER = "ratBP"
+    UNSUBSCRIBED = "BP"
 
 
 EX_SUFFIXES = tuple(suffix for suffix in Suffix if suffix.startswith("ex "))

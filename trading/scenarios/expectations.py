@@ -3,11 +3,12 @@
 import json
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
-from trading.engine.events import Cancelled, Expired, Party, Rejected, Traded
+from trading.engine.events import Cancelled, Expired, Party, PriceFixed, Rejected, Traded, Valued
 from trading.engine.prices import format_price
-from trading.engine.vocabulary import Phase
+from trading.engine.vocabulary import Phase, Side
 from trading.scenarios import values as v
 from trading.scenarios.faults import Malformed
 from trading.scenarios.step import Outcome
@@ -66,8 +67,11 @@ def _trade_rows(outcome: Outcome, _: object) -> object:
 
 
 def _last_price(outcome: Outcome, _: object) -> str | None:
-    trades = _trades(outcome)
-    return format_price(trades[-1].price) if trades else None
+    """A price without turnover counts too."""
+    prices = [
+        event.price for event in outcome.events if isinstance(event, Traded | Valued | PriceFixed) and event.price
+    ]
+    return format_price(prices[-1]) if prices else None
 
 
 def _filled(outcome: Outcome, expected: dict[str, int]) -> dict[str, int]:
@@ -99,8 +103,13 @@ def _price_and_volume(value: object) -> object:
     return () if value == [] else v.row(price=_price, volume=_total)(value)
 
 
-def _displayed(levels: list[tuple[int, int, int]]) -> object:
-    return tuple((format_price(price), quantity) for price, quantity, _ in levels)
+def _displayed(side: Side, outcome: Outcome, expected: object) -> object:
+    """The top ten. Where the market model publishes less, what it publishes is right too."""
+    published, top_ten = (
+        tuple((format_price(price), quantity) for price, quantity, _ in levels)
+        for levels in (outcome.depth.bids if side is Side.BUY else outcome.depth.asks, outcome.displayed[side])
+    )
+    return published if published == expected else top_ten
 
 
 _total = v.whole(0, 10**17)
@@ -114,8 +123,8 @@ KEYS: dict[str, Key] = {
     "filled": Key(v.by_name(_total), _filled),
     "rejected": Key(_code_or_flag, _rejected),
     "removed": Key(lambda value: sorted(_names(value)), _removed),
-    "bids": Key(_levels, lambda outcome, _: _displayed(outcome.depth.bids), concerns_the_book=True),
-    "asks": Key(_levels, lambda outcome, _: _displayed(outcome.depth.asks), concerns_the_book=True),
+    "bids": Key(_levels, partial(_displayed, Side.BUY), concerns_the_book=True),
+    "asks": Key(_levels, partial(_displayed, Side.SELL), concerns_the_book=True),
     "indicative": Key(_price_and_volume, _indicative, concerns_the_book=True),
     "phase": Key(v.one_of(Phase), lambda outcome, _: outcome.depth.phase, concerns_the_book=True),
 }

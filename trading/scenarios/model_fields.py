@@ -8,7 +8,7 @@ from trading.scenarios import values as v
 
 _FLAGS = """
     percent_quoted anyone_may_quote valuation_price midpoint_matching spot_trading automatic_fixing
-    spread_like_reference
+    spread_like_reference market_maker_steps_in
 """
 _QUANTITIES = """
     min_order_quantity min_discovery_quantity sponsor_multiple best_service_max_quantity max_daily_requests

@@ -6,7 +6,7 @@ from trading.engine import views
 from trading.engine.commands import SetListing, Tick
 from trading.engine.engine import Engine
 from trading.engine.events import Event, PhaseChanged
-from trading.engine.vocabulary import Phase
+from trading.engine.vocabulary import Phase, Side
 from trading.scenarios.stage import START, microseconds, opening_commands
 from trading.scenarios.step import Outcome, Step
 
@@ -26,7 +26,11 @@ def run(steps: Iterable[Step]) -> Iterator[tuple[Step, Outcome]]:
             # The phase that an instrument starts in is not a change.
             if not (isinstance(command, SetListing) and isinstance(event, PhaseChanged))
         ]
-        yield step, Outcome(events, views.depth(engine.markets[step.instrument]) if step.instrument else _NO_BOOK)
+        if not step.instrument:
+            yield step, Outcome(events, _NO_BOOK, {})
+            continue
+        market = engine.markets[step.instrument]
+        yield step, Outcome(events, views.depth(market), {side: views.displayed(market, side) for side in Side})
 
 
 def _pass_time(engine: Engine, until: int) -> Iterator[Event]:

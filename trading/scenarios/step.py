@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from trading.engine.commands import Command
 from trading.engine.events import Event
 from trading.engine.views import Depth
+from trading.engine.vocabulary import Side
 from trading.scenarios.kinds import Kind
 from trading.scenarios.values import Values
 
@@ -28,3 +29,5 @@ class Outcome:
     events: list[Event]
     # Of the step's instrument, after the step.
     depth: Depth
+    # The top ten, of which some market models publish only the first.
+    displayed: dict[Side, list[tuple[int, int, int]]]

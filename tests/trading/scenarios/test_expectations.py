@@ -1,6 +1,6 @@
 import pytest
 
-from tests.trading.scenarios.replays import ABC, DEPTH, order, play
+from tests.trading.scenarios.replays import ABC, DEPTH, order, play, provider
 
 BOOK = [ABC, order("a1", "sell", 10, "10.00"), order("a2", "sell", 20, "10.10"), order("a3", "sell", 5, "10.20")]
 TRADES = '[["10.00", 10, "b1", "a1"], ["10.10", 20, "b1", "a2"]]'
@@ -81,3 +81,19 @@ def test_the_run_goes_on_after_a_failure_and_the_output_stays_json(tmp_path):
     result = play(tmp_path, ABC, failing, failing, DEPTH)
     assert (result.code, result.errors) == (1, [f"line {line}: volume: expected 1, got 0" for line in (2, 3)])
     assert [event["step"] for event in result.events] == [2, 3, 4]
+
+
+QUOTED = [ABC | {"model": "tradegate"}, *provider("SP")]
+
+
+@pytest.mark.parametrize(
+    ("bids", "code"), [([["9.50", 10], ["9.00", 500]], 0), ([["9.50", 10]], 0), ([["9.00", 500]], 1), ([], 1)]
+)
+def test_where_only_the_best_bid_is_published_the_top_ten_can_be_expected_too(tmp_path, bids, code):
+    result = play(tmp_path, *QUOTED, order("a1", "buy", 10, "9.50"), DEPTH | {"expect": {"bids": bids}})
+    assert (result.code, result.events[-1]["bids"]) == (code, [["9.50", 10, 1]])
+
+
+def test_a_price_without_turnover_can_be_expected(tmp_path):
+    end = {"do": "phase", "phase": "post_trading", "expect": {"price": "10", "volume": 0, "trades": []}}
+    assert play(tmp_path, *QUOTED, {"do": "phase", "phase": "closing"}, end).errors == []

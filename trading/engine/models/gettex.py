@@ -11,7 +11,7 @@ from trading.engine.quotedriven import munich
 from trading.engine.quotedriven.price_feed import PriceFeed
 from trading.engine.refusals import Code, Refusal
 from trading.engine.terms import Terms
-from trading.engine.vocabulary import IMMEDIATE, PLAIN_TYPES, OrderType, Phase, Restriction, Side
+from trading.engine.vocabulary import IMMEDIATE, PLAIN_TYPES, OrderType, Phase, Restriction, Side, TradeKind
 
 RULES = common.rules(
     "Munich § 12",
@@ -42,6 +42,16 @@ class _MarketMaking(PriceFeed):
         # § 12(2)(b): the flag is for the intraday auction, not for the day's first or last.
         at_either_end = market.status.opening or market.status.stage is Phase.CLOSING
         return Place.PARKED if order.terms.more.restriction and at_either_end else super().place_for(market, order)
+
+    def cross(self, market: Market, price: int, kind: TradeKind) -> None:
+        # § 12(2)(a): the orders meet each other before they meet the market maker.
+        band = levels.band(market)
+        assert band is not None
+        for side in band.sides.values():
+            if side.remaining and side.price == price:
+                market.remove(side)
+                market.rest(side)
+        super().cross(market, price, kind)
 
     def review(self, market: Market) -> None:
         super().review(market)

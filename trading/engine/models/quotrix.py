@@ -1,7 +1,9 @@
 """Quotrix: requests for quotes, and limit order management with an opening auction and the inside match."""
 
 from datetime import date
+from heapq import nsmallest
 
+from trading.engine import auction
 from trading.engine.book import Order, Place
 from trading.engine.commands import SetLastCumDay
 from trading.engine.context import Timer
@@ -9,11 +11,11 @@ from trading.engine.market import Market
 from trading.engine.offer import Offer, Quoter, Transparency
 from trading.engine.parts import common, day, levels, stops
 from trading.engine.parts.requests import Requests
-from trading.engine.quotedriven import inside_match
+from trading.engine.quotedriven import inside, inside_match
 from trading.engine.quotedriven.price_feed import PriceFeed
 from trading.engine.refusals import Code, Refusal
 from trading.engine.terms import Terms
-from trading.engine.vocabulary import OPPOSITE, PLAIN_TYPES, OrderType, Phase
+from trading.engine.vocabulary import OPPOSITE, PLAIN_TYPES, OrderType, Phase, Side, TradeKind
 
 RULES = common.rules(
     "Quotrix § 7",
@@ -54,6 +56,13 @@ class _LimitOrderManagement(PriceFeed):
         if order.remaining:
             market.rest(order)
 
+    def cross(self, market: Market, price: int, kind: TradeKind) -> None:
+        if not market.status.opening:
+            super().cross(market, price, kind)
+            return
+        for quantity, buyer, seller in auction.fills_at(market, price):
+            inside_match.record(market, kind, price, quantity, Side.BUY, buyer, seller)
+
     def reached_by_quote(self, market: Market, band: levels.Band) -> list[stops.Hit]:
         """§ 7(4)(d), (g): a stop with a limit reacts only to a price between the two."""
         hits = super().reached_by_quote(market, band)
@@ -64,9 +73,17 @@ class _LimitOrderManagement(PriceFeed):
         ]
 
     def hits(self, market: Market) -> list[stops.Hit]:
-        """§ 7(4)(c), (f): a stop waits on until a firm price reaches it."""
-        band = levels.band(market)
-        return [hit for hit in super().hits(market) if band and band.sides[OPPOSITE[hit[0].side]].remaining]
+        """§ 7(4)(c), (f): a stop waits on until a firm price reaches it that has quantity left for it."""
+        band, hits = levels.band(market), super().hits(market)
+        if band is None or not hits:
+            return []
+        free = {
+            side: band.sides[OPPOSITE[side]].remaining
+            - sum(order.remaining for order in inside.orders_at(market, side, band.facing(side)))
+            for side in Side
+        }
+        # One at a time, because each takes from what is left for the next.
+        return nsmallest(1, (hit for hit in hits if free[hit[0].side] > 0), key=lambda hit: hit[0].stamp)
 
     def due_for_request(self, market: Market, band: levels.Band) -> list[Order]:
         waiting = sorted((order for order, _ in self.reached_by_quote(market, band)), key=lambda order: order.stamp)
@@ -93,7 +110,10 @@ OFFER = Offer(
     title="Quotrix",
     types=(*PLAIN_TYPES, OrderType.TRAILING_STOP, OrderType.ONE_CANCELS_OTHER),
     fields=("request_id",),
-    options=("percent_quoted", *common.REQUEST_OPTIONS, "withdrawal_seconds", "withdrawal_move_percent"),
+    options=(
+        *("percent_quoted", "market_maker_steps_in"),
+        *(*common.REQUEST_OPTIONS, "withdrawal_seconds", "withdrawal_move_percent"),
+    ),
     transparency=Transparency.BEST,
     quoter=Quoter.MARKET_MAKER,
     quote_driven=True,

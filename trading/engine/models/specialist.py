@@ -1,11 +1,11 @@
 """The specialist of Munich and Düsseldorf: executable orders are shown to one firm, which fixes the price."""
 
 from trading.engine.book import Order
-from trading.engine.commands import EnterQuote, FixPrice
+from trading.engine.commands import Allocate, EnterQuote, FixPrice
 from trading.engine.market import Market
 from trading.engine.offer import Offer, Quoter, Transparency
 from trading.engine.parts import common
-from trading.engine.quotedriven import fixing, inside, limit_control, munich, reference_prices
+from trading.engine.quotedriven import allocation, fixing, inside, limit_control, munich, reference_prices
 from trading.engine.refusals import Code, Refusal
 from trading.engine.vocabulary import PLAIN_TYPES, Phase, StopTrigger, TradeKind
 
@@ -27,7 +27,7 @@ RULES = common.rules(
 class _Fixing(inside.InsideQuote):
     # Munich § 14(2)
     on_trades = (StopTrigger.TRADE,)
-    commands = {FixPrice: fixing.fix}
+    commands = {FixPrice: fixing.fix, Allocate: allocation.allocate}
 
     def work(self, market: Market, order: Order) -> None:
         market.rest(order)

@@ -6,7 +6,7 @@ from trading.engine.parts import common
 from trading.engine.quotedriven.continuous_auction import ContinuousAuction
 from trading.engine.refusals import Code, Refusal
 from trading.engine.terms import Terms
-from trading.engine.vocabulary import PLAIN_TYPES, OrderType, Route, StopTrigger
+from trading.engine.vocabulary import IMMEDIATE, PLAIN_TYPES, OrderType, Route, StopTrigger
 
 RULES = common.rules(
     "Exchange Rules § 33",
@@ -30,8 +30,10 @@ def _check_terms(market: Market, terms: Terms) -> Refusal | None:
 OFFER = Offer(
     title="TRADEGATE",
     types=(*PLAIN_TYPES, OrderType.TRAILING_STOP),
+    conditions=IMMEDIATE,
     routes=(Route.BOOK, Route.SPOT),
     stop_triggers=tuple(StopTrigger),
+    fields=("min_quantity",),
     options=("percent_quoted", "spot_trading", "regular_auction_seconds", "min_published_quantity"),
     transparency=Transparency.BEST,
     quoter=Quoter.SPECIALIST,

@@ -44,28 +44,30 @@ def work(market: Market, order: Order) -> None:
 def match(market: Market, incoming: Order) -> bool:
     """Trades as far as the rules allow. False means that self-match prevention has ended the incoming order."""
     opposite, last_price = market.sides[OPPOSITE[incoming.side]], market.last_price
-    traded_at, prevented = None, False
-    while incoming.remaining and market.phase is Phase.CONTINUOUS and not prevented:
+    traded_at = prevented_at = None
+    while incoming.remaining and market.phase is Phase.CONTINUOUS:
         level = opposite.unlimited if opposite.unlimited.orders else opposite.best()
         if level is None or (price := matching.price_at(market, incoming, opposite, level)) is None:
+            break
+        if prevented_at not in (None, price):
             break
         while incoming.remaining and level.orders:
             resting = _first(level)
             quantity = min(incoming.remaining, resting.remaining - resting.hidden)
             if _is_self_match(incoming, resting):
-                prevented = True
+                prevented_at = price
                 _reduce(market, resting, quantity)
                 if quantity == incoming.remaining:
                     return False
                 _reduce(market, incoming, quantity)
             elif price != traded_at and _interrupt(market, incoming, price, last_price):
-                return not prevented
+                return prevented_at is None
             else:
                 taker, maker = market.fill_incoming(incoming, quantity), market.fill_resting(resting, quantity)
                 trades.record(market, TradeKind.BOOK, price, quantity, incoming.side, taker, maker)
                 traded_at = price
     # § 73(1) no. 1a: the order goes no further than the price at which it met its own.
-    return not (prevented and incoming.remaining)
+    return not (prevented_at and incoming.remaining)
 
 
 def ends_with_call(order: Order) -> bool:

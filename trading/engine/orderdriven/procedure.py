@@ -55,7 +55,7 @@ class OpenBook(day.OwnAuctions):
         if terms.route is Route.MIDPOINT:
             return Place.MIDPOINT
         # § 72(3)
-        is_odd = terms.quantity % market.listing.lot and not (
+        is_odd = market.listing.is_odd_lot(terms.quantity, order.filled) and not (
             terms.condition or terms.type is OrderType.MARKET_TO_LIMIT
         )
         return Place.PARKED if is_odd and not day.in_scheduled_call(market) else super().place_for(market, order)

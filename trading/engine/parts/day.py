@@ -90,9 +90,13 @@ class OwnAuctions(Procedure):
         price, volume = self.indicative(market)
         if price is None or not volume:
             return None
-        auction.cross_at(market, price, kind)
+        self.cross(market, price, kind)
         market.prices.append(price)
         return price
+
+    def cross(self, market: Market, price: int, kind: TradeKind) -> None:
+        """Trades what an auction at this price executes."""
+        auction.cross_at(market, price, kind)
 
     def after_call(self, market: Market, price: int | None, then: Phase, next_day: date) -> bool:
         """A call phase is over, with this price or none. Says whether `then` has to wait."""

@@ -1,4 +1,4 @@
-"""The allocation auction of a new issue (Exchange Rules § 36(2))."""
+"""The allocation auction of a new issue (Exchange Rules § 36(2)), which also ends a specialist's subscription."""
 
 from trading.engine import auction, checks, restrictions
 from trading.engine.book import Order
@@ -6,6 +6,7 @@ from trading.engine.commands import Allocate
 from trading.engine.events import Party
 from trading.engine.market import Market
 from trading.engine.parts import trades
+from trading.engine.quotedriven import suffixes
 from trading.engine.refusals import Code, Refusal
 from trading.engine.vocabulary import AllocationMethod, CancelReason, Phase, Side, TradeKind
 
@@ -32,6 +33,7 @@ def allocate(market: Market, issue: Allocate) -> Refusal | None:
             total += waiting.pop()[1]
         demand.append(total)
     price, _ = auction.choose(market, prices, demand[::-1], [issue.quantity] * len(prices), None)
+    shares: dict[int, int] = {}
     if price is not None:
         shares = _shares(market, issue, [claim for claim in claims if buys.reaches(claim[0].price, price)])
         for order, _ in claims:
@@ -45,6 +47,8 @@ def allocate(market: Market, issue: Allocate) -> Refusal | None:
                     market.fill_resting(order, quantity),
                     Party(issue.firm),
                 )
+    if market.model.offer.price_suffixes:
+        suffixes.publish_allocated(market, issue, price, sum(shares.values()))
     for order in market.select(lambda _: True):
         market.cancel(order, CancelReason.NOT_ALLOCATED)
     market.model.procedure.enter(market, Phase.PRE_TRADING)

@@ -11,7 +11,7 @@ from trading.engine.parts import levels, stops, trades
 from trading.engine.prices import is_within
 from trading.engine.quotedriven import allocation, inside
 from trading.engine.status import Call
-from trading.engine.vocabulary import AuctionReason, Phase, Route, Side, StopTrigger, TradeKind
+from trading.engine.vocabulary import AuctionReason, CancelReason, Phase, Route, Side, StopTrigger, TradeKind
 
 
 class ContinuousAuction(inside.InsideQuote):
@@ -20,9 +20,14 @@ class ContinuousAuction(inside.InsideQuote):
     commands = {Allocate: allocation.allocate}
 
     def work(self, market: Market, order: Order) -> None:
-        if not (order.terms.route is Route.SPOT and order.amender is None and _trade_spot(market, order)):
-            market.rest(order)
+        terms = order.terms
+        if terms.route is Route.SPOT and order.amender is None and _trade_spot(market, order):
+            return
+        market.rest(order)
+        if not terms.is_immediate or _share(market, order) >= (terms.least_quantity or 1):
             self.step(market)
+        if terms.is_immediate and order.remaining:
+            market.cancel(order, CancelReason.NOT_FILLED_AT_ONCE)
 
     def step(self, market: Market) -> bool:
         """§ 33(3): a price is determined as soon as anything is executable."""
@@ -81,6 +86,18 @@ class ContinuousAuction(inside.InsideQuote):
         if options.regular_auction_seconds is not None and market.phase is Phase.CONTINUOUS:
             # § 36(1): each call begins when the auction before it has ended.
             auction.call(market, AuctionReason.REGULAR, max(1, options.regular_auction_seconds))
+
+
+def _share(market: Market, order: Order) -> int:
+    """How much of a resting order a price determined now would fill."""
+    price, left = inside.indicative(market)
+    if price is None or not corridors.allow(market, price, None):
+        return 0
+    for each in auction.executable(market.sides[order.side], price):
+        if each is order:
+            return max(0, min(order.remaining, left))
+        left -= each.remaining
+    return 0
 
 
 def _trade_spot(market: Market, order: Order) -> bool:

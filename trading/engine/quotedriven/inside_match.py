@@ -1,11 +1,12 @@
-"""An incoming order against the limit orders inside the market maker's spread (Quotrix § 7a(2))."""
+"""An incoming order against the limit orders inside the market maker's spread (Quotrix § 7a(2), (3))."""
 
 from trading.engine import corridors
 from trading.engine.book import Order
+from trading.engine.events import Party
 from trading.engine.market import Market
 from trading.engine.parts import levels, trades
 from trading.engine.quotedriven import inside, price_feed
-from trading.engine.vocabulary import OPPOSITE, SIGN, OrderType, Phase, TradeKind
+from trading.engine.vocabulary import OPPOSITE, SIGN, OrderType, Phase, Side, TradeKind
 
 
 def match(market: Market, order: Order) -> None:
@@ -27,4 +28,14 @@ def match(market: Market, order: Order) -> None:
     for price, resting in within:
         if quantity := min(order.remaining, resting.remaining):
             parties = market.fill_incoming(order, quantity), market.fill_resting(resting, quantity)
-            trades.record(market, TradeKind.BOOK, price, quantity, order.side, *parties)
+            record(market, TradeKind.BOOK, price, quantity, order.side, *parties)
+
+
+def record(market: Market, kind: TradeKind, price: int, quantity: int, side: Side, party: Party, other: Party) -> None:
+    """A market maker that steps in trades with each of the two firms at this price, and keeps its quote."""
+    band = levels.band(market)
+    if band is not None and market.listing.options.market_maker_steps_in and band.firm not in (party.firm, other.firm):
+        maker = Party(band.firm)
+        trades.record(market, kind, price, quantity, side, party, maker)
+        party = maker
+    trades.record(market, kind, price, quantity, side, party, other)

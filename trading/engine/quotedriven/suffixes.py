@@ -1,5 +1,6 @@
 """The suffixes and notes on a specialist's price (Düsseldorf § 33)."""
 
+from trading.engine.commands import Allocate
 from trading.engine.events import Event, PriceFixed, Traded
 from trading.engine.market import Market
 from trading.engine.parts import levels
@@ -58,6 +59,23 @@ def publish_untraded(market: Market, price: int | None, notes: tuple[Suffix, ...
         suffix = _ESTIMATED[best[0].side] if len(best) == 1 else Suffix.ESTIMATE
         price = price or (market.listing.ladder.round_half_up(band.bid + band.ask, 2) if band else market.last_price)
     publish(market, price, 0, (suffix, *notes))
+
+
+def publish_allocated(market: Market, issue: Allocate, price: int | None, volume: int) -> None:
+    """The footnote's suffixes for a subscription, before the orders that are left are deleted."""
+    left = inside.orders_at(market, Side.BUY, price or issue.low)
+    if not volume:
+        suffix = Suffix.UNSUBSCRIBED
+    elif not left:
+        suffix = Suffix.SUBSCRIBED if volume == issue.quantity else Suffix.SUBSCRIBED_OFFER
+    elif volume + sum(order.remaining for order in left) <= issue.quantity:
+        # There was enough for all, but the limits on an allotment have kept the issue from being placed.
+        suffix = Suffix.SUBSCRIBED_RATIONED_OFFER
+    elif all(order.price == price for order in left):
+        suffix = Suffix.SUBSCRIBED_BID
+    else:
+        suffix = Suffix.SUBSCRIBED_RATIONED_BID
+    publish(market, price or issue.low, volume, (suffix,))
 
 
 def publish(market: Market, price: int | None, volume: int, suffixes: tuple[Suffix, ...]) -> None:

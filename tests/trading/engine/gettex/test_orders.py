@@ -44,3 +44,12 @@ def test_a_flagged_etf_order_waits_for_the_intraday_auction():
     assert ModelVenue("gettex", security_class="share").buy("a1", 5, restriction="auctions_only") == [
         "terms_not_allowed: Munich § 12(2)"
     ]
+
+
+def test_in_an_auction_an_order_comes_before_an_older_quote_at_its_price():
+    venue = ModelVenue("gettex")
+    venue.feed("9.90", "10.10")
+    venue.to("auction")
+    venue.sell("b1", 30, "10.10")
+    venue.buy("a1", 50)
+    assert trades(venue.to("continuous")) == ["auction 30 @ 10.10 a1/b1", "auction 20 @ 10.10 a1/MM"]

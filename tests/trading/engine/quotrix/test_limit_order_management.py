@@ -61,3 +61,14 @@ def test_a_price_outside_a_corridor_waits_for_an_auction():
     venue = ModelVenue("quotrix", starting_price="10.00", dynamic_corridor_percent="2")
     venue.feed("10.10", "10.21")
     assert venue.buy("a1", 10) == ["accepted a1", "phase auction", "indicative 10 @ 10.21"]
+
+
+def test_a_stop_that_the_feed_has_nothing_left_for_waits_on():
+    venue = ModelVenue("quotrix")
+    for name in ("a1", "b1", "c1"):
+        venue.sell(name, 50, stop_price="9.90")
+    lines = venue.feed("9.90", "10.00")
+    assert trades(lines) == ["quote 50 @ 9.90 MM/a1", "quote 50 @ 9.90 MM/b1"]
+    assert only("triggered", lines) == ["triggered a1", "triggered b1"]
+    assert trades(venue.feed("9.91", "10.00")) == []
+    assert trades(venue.feed("9.89", "10.00")) == ["quote 50 @ 9.89 MM/c1"]

@@ -37,6 +37,7 @@ OPTIONS = {
     "automatic_fixing": (0.3, True),
     "answer_seconds": (1, 15),
     "acceptance_seconds": (1, 15),
+    "market_maker_steps_in": (0.3, True),
 }
 
 
@@ -133,7 +134,7 @@ class UnrulyModel(Unruly):
         if kind in ("iceberg", "volume_discovery"):
             terms["peak_quantity"] = dice.quantity(20)
         if kind == "volume_discovery":
-            extras = {"second_price": dice.price(side, -8, -2)}
+            extras = {"second_price": dice.price(side, -8, -2), "restriction": dice.choice((None, "until_auction"))}
         elif kind == "trailing_stop":
             extras = {"trail_amount": dice.randint(1, 4) * TICK}
         elif kind == "on_event":

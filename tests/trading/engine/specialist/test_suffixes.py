@@ -41,3 +41,30 @@ def test_only_the_first_price_after_a_dividend_says_so():
     assert venue.do(c.FixPrice) + venue.do(c.FixPrice) == ["fixed 0 @ 10.00 -T ex D", "fixed 0 @ 10.00 -T"]
     venue.send(c.Suspend())
     assert views.depth(venue.market).suffix == "ausg"
+
+
+@pytest.mark.parametrize(
+    ("quantity", "limit", "most", "fixed"),
+    [
+        (100, "11.00", None, "100 @ 11.00 P"),
+        (150, "11.00", None, "150 @ 10.00 P"),
+        (60, "11.00", None, "60 @ 11.00 bGP"),
+        (60, None, None, "60 @ 11.00 ratGP"),
+        (200, "11.00", None, "150 @ 10.00 bBP"),
+        (200, "11.00", 60, "110 @ 10.00 ratBP"),
+    ],
+)
+def test_a_subscription_has_suffixes_of_its_own(quantity, limit, most, fixed):
+    venue = ModelVenue("specialist")
+    venue.to("auction")
+    venue.buy("a1", 100, limit)
+    venue.buy("b1", 50, "10.00")
+    lines = venue.do(c.Allocate, quantity=quantity, low="10.00", high="11.00", max_allocation=most)
+    assert only("fixed", lines) == [f"fixed {fixed}"]
+
+
+def test_an_issue_that_no_one_subscribes_is_only_offered():
+    venue = ModelVenue("specialist")
+    venue.to("auction")
+    venue.buy("a1", 100, "9.99")
+    assert only("fixed", venue.do(c.Allocate, quantity=100, low="10.00", high="11.00")) == ["fixed 0 @ 10.00 BP"]

@@ -48,3 +48,30 @@ def test_regular_auctions_follow_one_another():
     assert trades(venue.buy("a1", 10)) == []
     assert trades(venue.wait(3600)) == ["auction 10 @ 10.10 a1/MM"]
     assert views.depth(venue.market).auction_ends == START + 7200 * SECOND
+
+
+@pytest.mark.parametrize(
+    ("fields", "traded"),
+    [
+        ({"condition": "fok"}, False),
+        ({"condition": "ioc", "min_quantity": 121}, False),
+        ({"condition": "ioc", "min_quantity": 120}, True),
+        ({"condition": "ioc"}, True),
+    ],
+)
+def test_an_immediate_order_gets_one_price_and_does_not_rest(fields, traded):
+    venue = ModelVenue("tradegate")
+    venue.feed("9.90", "10.10")
+    venue.sell("b1", 20, "10.00")
+    lines = venue.buy("a1", 121, "10.10", **fields)
+    assert trades(lines) == (["auction 20 @ 10.10 a1/b1", "auction 100 @ 10.10 a1/MM"] if traded else [])
+    assert only("cancelled", lines) == ["cancelled a1 not_filled_at_once"]
+
+
+def test_fill_or_kill_trades_whole_and_stays_out_of_a_call():
+    venue = ModelVenue("tradegate")
+    venue.feed("9.90", "10.10")
+    assert trades(venue.buy("a1", 100, condition="fok")) == ["auction 100 @ 10.10 a1/MM"]
+    venue.to("auction")
+    venue.feed("9.90", "10.10")
+    assert venue.buy("a2", 100, condition="fok")[1:] == ["cancelled a2 not_filled_at_once"]

@@ -46,3 +46,14 @@ def test_a_closing_without_a_price_is_valued_inside_the_corridors(last, valued):
     venue.buy("c1", 10, stop_price="10.00")
     venue.to("closing")
     assert venue.to("post_trading") == [*valued, "phase post_trading"]
+
+
+def test_whole_lots_that_an_auction_leaves_of_an_odd_lot_trade_continuously():
+    venue = ModelVenue("xetra", lot=10)
+    venue.to("auction")
+    venue.buy("a1", 25, "10.00")
+    venue.sell("b1", 5, "10.00")
+    venue.to("continuous")
+    assert trades(venue.sell("b2", 10, "10.00")) == ["book 10 @ 10.00 a1/b2"]
+    venue.amend("a1", quantity=22)
+    assert venue.book() == ([], [])

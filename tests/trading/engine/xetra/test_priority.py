@@ -46,3 +46,11 @@ def test_a_quote_is_not_refilled_and_only_sponsors_quote_unless_staff_allow_all(
     assert ModelVenue("xetra", anyone_may_quote=True).quote("A", 1, "9.00", 1, "11.00") == [
         "quote A 1 @ 9.00 / 1 @ 11.00"
     ]
+
+
+def test_another_validity_loses_the_place():
+    venue = ModelVenue("xetra")
+    venue.sell("a1", 100, "10.00")
+    venue.sell("b1", 100, "10.00")
+    venue.amend("a1", validity="gtc")
+    assert trades(venue.buy("c1", 100)) == ["book 100 @ 10.00 c1/b1"]

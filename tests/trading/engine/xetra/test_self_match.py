@@ -26,3 +26,11 @@ def test_orders_with_different_marks_trade():
     venue = ModelVenue("xetra")
     venue.sell("a1", 10, "10.00", prevent_self_match=True, self_match_id="x")
     assert trades(venue.buy("a2", 10, prevent_self_match=True, self_match_id="y")) == ["book 10 @ 10.00 a2/a1"]
+
+
+def test_after_its_own_market_order_the_rest_meets_the_limits_at_that_price():
+    venue = ModelVenue("xetra", starting_price="10.00")
+    venue.sell("a1", 100, prevent_self_match=True)
+    venue.sell("b1", 50, "10.00")
+    venue.sell("b2", 50, "10.01")
+    assert trades(venue.buy("a2", 300, "10.01", prevent_self_match=True)) == ["book 50 @ 10.00 a2/b1"]
