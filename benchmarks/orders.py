@@ -13,8 +13,8 @@ from celery import Celery
 from stdnum import isin
 
 from benchmarks import baselines, trading
-from benchmarks.measuring import check, percentile, show
-from benchmarks.venue import distributed, query
+from benchmarks.measuring import check, cpu_seconds, percentile, show
+from benchmarks.venue import BEHIND, distributed, query
 from benchmarks.wire import Http, Socket
 from tests.harness.servers import eventually
 from tests.harness.venues import Venue
@@ -29,11 +29,19 @@ def over_the_socket() -> None:
         baseline = _a_task_for_each(venue)
         show("One Celery task and commit per order", f"{baseline:,.0f}/s")
         _show_waits("at 1,000/s", uvloop.run(trading.paced(venue, 1000, PACED_SECONDS)))
+        before = _cpu(venue)
         rate = uvloop.run(trading.flat_out(venue, FLAT_OUT))
         show(
             "Orders over two sockets", f"{rate:,.0f}/s, {rate / baseline:.0f} times", "30 times", rate >= 30 * baseline
         )
+        eventually(lambda: not query(venue, BEHIND), 120)
+        for name, seconds in _cpu(venue).items():
+            show(f"CPU of {name} for each order", f"{(seconds - before[name]) / FLAT_OUT * 1e6:.0f} µs")
         _check_stored(venue, FLAT_OUT + 1000 * PACED_SECONDS)
+
+
+def _cpu(venue: Venue) -> dict[str, float]:
+    return {name: cpu_seconds(venue.processes[name].pid) for name in ("web", "worker", "tasks")}
 
 
 def _a_task_for_each(venue: Venue, orders: int = 500) -> float:

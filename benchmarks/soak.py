@@ -8,7 +8,7 @@ import uvloop
 
 from benchmarks import trading
 from benchmarks.measuring import check, resident_megabytes, show
-from benchmarks.venue import distributed, query
+from benchmarks.venue import BEHIND, distributed, query
 from benchmarks.wire import Socket
 from tests.harness.servers import eventually
 from tests.harness.venues import Venue
@@ -17,8 +17,6 @@ DAYS, ORDERS, BOOKS, SETTLED_ON_DAY = 10, 5000, 10_000, 4
 # What is pruned or replaced. All other tables hold what must be kept.
 _PASSING = """SELECT (SELECT coalesce(sum(length(content)), 0) FROM trading_referenceentry)
     + (SELECT sum(length(content)) FROM trading_snapshot)"""
-_BEHIND = """SELECT (SELECT sum(sequence) FROM trading_partition) - (SELECT sum(sequence) FROM surveillance_position)
-    + 2 * (SELECT count(*) FROM trading_trade) - (SELECT count(*) FROM settlement_confirmation)"""
 
 
 async def _a_day(venue: Venue) -> None:
@@ -48,7 +46,7 @@ def ten_days() -> None:
             for process in venue.processes.values():
                 process.send_signal(signal.SIGUSR2)
             eventually(lambda: not query(venue, "SELECT count(*) FROM trading_order WHERE status = 'open'"))
-            eventually(lambda: not query(venue, _BEHIND), 120)
+            eventually(lambda: not query(venue, BEHIND), 120)
             time.sleep(2)
             memory.append({name: resident_megabytes(process.pid) for name, process in venue.processes.items()})
             passing.append(query(venue, _PASSING))

@@ -1,4 +1,4 @@
-"""A throwaway demo on PostgreSQL and Redis: one web process, one worker and beat, with all their tasks running."""
+"""A throwaway demo on PostgreSQL and Redis: a web process, a worker for the engine, one for the tasks, and beat."""
 
 import sys
 import tempfile
@@ -13,6 +13,10 @@ from benchmarks.measuring import check
 from tests.harness.servers import Postgres, Redis, find_initdb
 from tests.harness.venues import Venue
 
+# Zero once order records and confirmations have caught up.
+BEHIND = """SELECT (SELECT sum(sequence) FROM trading_partition) - (SELECT sum(sequence) FROM surveillance_position)
+    + 2 * (SELECT count(*) FROM trading_trade) - (SELECT count(*) FROM settlement_confirmation)"""
+
 
 @contextmanager
 def distributed(**environment: str) -> Iterator[Venue]:
@@ -23,6 +27,7 @@ def distributed(**environment: str) -> Iterator[Venue]:
         redis = Redis()
         venue = Venue(Path(folder), DATABASE_URL=postgres.new_database(), REDIS_URL=redis.url, **environment)
         venue.program = [sys.executable, "-m", "benchmarks.baselines"]
+        venue.workers = {"worker": ["--only", "engine"], "tasks": ["--only", "tasks"]}
         try:
             yield venue.start()
             check(not any("Traceback" in venue.log(name) for name in venue.processes), "a process has logged a fault")

@@ -46,7 +46,7 @@ def insert(model: type[models.Model], rows: Iterable[Row], *, replacing: Sequenc
     rows = list(rows)
     if not rows:
         return
-    columns, defaults, converters = _layout(model, connection.vendor)
+    columns, defaults, converters = _layout(model, connection.vendor, "id" in rows[0])
     values = []
     for row in rows:
         whole = {**defaults, **row}
@@ -73,10 +73,14 @@ def insert(model: type[models.Model], rows: Iterable[Row], *, replacing: Sequenc
             cursor.execute(sql, list(chain.from_iterable(part)))
 
 
+def of(instance: models.Model) -> Row:
+    return {name: getattr(instance, name) for name in _defaults(type(instance))}
+
+
 def as_if_read(model: type[M], row: Row) -> M:
     """An instance with these values, and with the defaults for the rest."""
     instance = model.__new__(model)
-    instance.__dict__.update(_layout(model, connection.vendor)[1], **row, _state=ModelState())
+    instance.__dict__ = {**_defaults(model), **row, "_state": ModelState()}
     return instance
 
 
@@ -98,8 +102,13 @@ def update(model: type[models.Model], rows: Iterable[tuple[int, Row]]) -> None:
 
 
 @cache
-def _layout(model: type[models.Model], vendor: str) -> tuple[list[str], Row, Mapping[str, Callable[[Any], Any]]]:
-    fields = [field for field in model._meta.concrete_fields if not isinstance(field, models.AutoField)]
+def _defaults(model: type[models.Model]) -> Row:
+    return _layout(model, connection.vendor)[1]
+
+
+@cache
+def _layout(model: type[models.Model], vendor: str, with_id: bool = False) -> tuple[list[str], Row, Mapping[str, Callable[[Any], Any]]]:
+    fields = [field for field in model._meta.concrete_fields if with_id or not isinstance(field, models.AutoField)]
     converters: dict[str, Callable[[Any], Any]] = {}
     for field in fields:
         plain = models.CharField | models.TextField | models.IntegerField | models.BooleanField | models.ForeignKey

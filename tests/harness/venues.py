@@ -51,7 +51,7 @@ class Venue:
         self.url = f"http://127.0.0.1:{self.port}"
         self.environment = plain_environment() | {"PARKETT_DATA_DIR": str(self.data), **environment}
         self.distributed = "REDIS_URL" in environment
-        self.program, self.processes = PARKETT, {}
+        self.program, self.workers, self.processes = PARKETT, {"worker": []}, {}
         self._clients = []
 
     def run(self, *arguments, status=0):
@@ -75,7 +75,8 @@ class Venue:
         web = [*(command or ["demo", "--still"]), "--port", str(self.port)]
         self.spawn("web", *web, *(["--web-only"] if self.distributed else []))
         if self.distributed:
-            self.spawn("worker", "worker")
+            for name, options in self.workers.items():
+                self.spawn(name, "worker", *options)
             self.spawn("beat", "beat")
         self.wait_until_healthy()
         return self

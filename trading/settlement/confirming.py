@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from django.utils import timezone
 
 from admission.models import Instrument
-from portal.core import database
+from portal.core import database, rows
 from trading import cursors
 from trading.engine.vocabulary import Side, TradeKind
 from trading.models import Trade
@@ -40,11 +40,11 @@ def _confirm(partition: int) -> int:
     for trade in trades:
         if trade.corrects_id is not None:
             # What it corrects may be among these.
-            Confirmation.objects.bulk_create(unsaved)
+            rows.insert(Confirmation, map(rows.of, unsaved))
             unsaved = list(_of_correction(trade))
         elif own := terms.get(trade.instrument.segment_id):
             unsaved += _of_trade(trade, own)
-    Confirmation.objects.bulk_create(unsaved)
+    rows.insert(Confirmation, map(rows.of, unsaved))
     if trades:
         progress.trade_id = trades[-1].id
         progress.save()

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from itertools import takewhile
 from uuid import uuid4
 
-from django.db import connection, transaction
+from django.db import transaction
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 from msgspec import msgpack
@@ -16,6 +16,7 @@ from msgspec import msgpack
 from admission.models import Firm, Instrument
 from portal.core import clock, database
 from portal.core.api.problems import Problem
+from portal.core.rows import Row, insert
 from trading.engine import commands as c
 from trading.engine.events import Event
 from trading.models import Partition
@@ -203,8 +204,7 @@ class _Follower:
         with transaction.atomic():
             if not self._unchanged().update(version=version, count=self._pen.count, **reached):
                 raise _Overtaken
-            with connection.cursor() as cursor:
-                cursor.executemany(_INSERT, rows)
+            insert(OrderRecord, rows)
             BookMark.objects.bulk_create(self._marks)
             InstrumentNotes.objects.bulk_create(
                 notes, update_conflicts=True, unique_fields=["instrument"], update_fields=["content"]
@@ -214,15 +214,9 @@ class _Follower:
         position.version = version
         self._begin()
 
-    def _row(self, entry: Entry) -> tuple[int, int, str, str, int | None, bool, bytes]:
+    def _row(self, entry: Entry) -> Row:
         order, symbol = entry.order, entry.security.symbol if entry.security.currency else ""
         listing = self._shadows[symbol].notes.listing if symbol else None
         number = order.key if order.origin is Origin.ORDER else None
-        return entry.number, entry.time, symbol, order.firm, number, bool(listing and listing.test), encode(entry)
-
-
-# Below the ORM, which would hold the write lock several times as long.
-_INSERT = (
-    f"INSERT INTO {OrderRecord._meta.db_table} (id, time, instrument, firm, order_number, is_test, content) "
-    "VALUES (%s, %s, %s, %s, %s, %s, %s)"
-)
+        place = {"id": entry.number, "time": entry.time, "instrument": symbol, "firm": order.firm}
+        return place | {"order_number": number, "is_test": bool(listing and listing.test), "content": encode(entry)}

@@ -8,9 +8,11 @@ from functools import cache, cached_property
 from typing import IO, Any
 
 import msgspec
+from django.core.validators import ProhibitNullCharactersValidator
 from rest_framework import exceptions, serializers
 from rest_framework.parsers import BaseParser
 from rest_framework.settings import api_settings
+from rest_framework.validators import ProhibitSurrogateCharactersValidator
 
 from portal.core import clock
 
@@ -68,6 +70,10 @@ class QuickSerializer(StrictSerializer):
         # DRF collects the faults.
         return super().to_internal_value(data)
 
+    def run_validators(self, value: Any) -> None:
+        if self.validators:
+            super().run_validators(value)
+
 
 class WholeNumberField(serializers.IntegerField):
     def to_internal_value(self, data: Any) -> int:
@@ -84,6 +90,12 @@ class FlagField(serializers.BooleanField):
 
 
 class TextField(serializers.CharField):
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        # Printable text has no null characters and no surrogates.
+        needless = ProhibitNullCharactersValidator, ProhibitSurrogateCharactersValidator
+        self.validators = [each for each in self.validators if not isinstance(each, needless)]
+
     def to_internal_value(self, data: Any) -> str:
         if not isinstance(data, str):
             raise serializers.ValidationError("Must be a string.")

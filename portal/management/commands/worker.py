@@ -38,6 +38,9 @@ class Command(BaseCommand):
         hosting.open_database()
         connection.close()
         hosting.tune_the_interpreter()
+        if options["only"] == "tasks" and hasattr(os, "nice"):
+            # On a machine that it shares, orders come first.
+            os.nice(10)
         partitions = [] if options["only"] == "tasks" else options["partitions"]
         app.conf.update(engine_partitions=partitions, engine_standby=options["standby"])
         self.stdout.write("The worker is running. Ctrl-C stops it.")
