@@ -86,7 +86,7 @@ def tune_the_interpreter() -> None:
     gc.freeze()
     gc.set_threshold(20_000, 20, 20)
     # After each query, a thread waits this long for one that is calculating. Python's own 5 ms would add up.
-    sys.setswitchinterval(0.0005)
+    sys.setswitchinterval(0.001)
 
 
 def open_database() -> None:

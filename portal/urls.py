@@ -21,8 +21,8 @@ from trading.usage import urls as usage
 _AFTER_THE_TRADE = (posttrade, settlement, usage, surveillance)
 
 api: list[URLPattern | URLResolver] = [
-    path("", include("marketdata.api.urls")),
     path("", include("trading.api.urls")),
+    path("", include("marketdata.api.urls")),
     *(path("", include(app.routes)) for app in _AFTER_THE_TRADE),
     path("", include(shortcodes.routes)),
     path("", include(uploads.routes)),
@@ -38,6 +38,8 @@ api: list[URLPattern | URLResolver] = [
 ]
 
 urlpatterns = [
+    # Django tries each pattern in turn, so orders come first.
+    path("api/v1/", include(api)),
     path("", include("marketdata.urls")),
     path("", include("trading.pages.urls")),
     *(path("", include(app.urlpatterns)) for app in _AFTER_THE_TRADE),
@@ -54,7 +56,6 @@ urlpatterns = [
     path("admin/login/", admin_sign_in),
     path("admin/password_change/", RedirectView.as_view(pattern_name="account_change_password")),
     path("admin/", admin.site.urls),
-    path("api/v1/", include(api)),
     # Answers a missing slash too: a redirect would turn a POST into a GET, and lose the order.
     re_path("^api/", csrf_exempt(login_not_required(views.no_such_route))),
 ]

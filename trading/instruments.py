@@ -4,14 +4,14 @@ from decimal import Decimal
 
 from admission.models import Instrument
 from portal.core.api.problems import Problem
-from portal.core.rows import Prepared
 from trading.engine import prices
 from trading.engine.refusals import Refusal, unknown_instrument
 from trading.engine.vocabulary import Phase
 from trading.models import MarketState
 from trading.runtime import decisions
 
-_BY_SYMBOL = Prepared(lambda symbol: Instrument.objects.filter(symbol=symbol))
+# By symbol. A listing never leaves its partition.
+KNOWN_PARTITIONS: dict[str, int] = {}
 
 
 def refused(refusal: Refusal, **members: object) -> Problem:
@@ -26,12 +26,17 @@ class Directory:
 
     def get(self, name: str) -> Instrument:
         if name not in self._found:
-            self._found[name] = (_BY_SYMBOL.first(name) if name.isprintable() else None) or Instrument.objects.named(
-                name
-            )
+            self._found[name] = Instrument.objects.named(name)
         if (instrument := self._found[name]) is None:
             raise refused(unknown_instrument(name))
         return instrument
+
+    def address(self, name: str) -> tuple[str, int]:
+        """The symbol and its partition."""
+        if name not in KNOWN_PARTITIONS:
+            name = (instrument := self.get(name)).pk
+            KNOWN_PARTITIONS[name] = instrument.partition
+        return name, KNOWN_PARTITIONS[name]
 
 
 def state_of(instrument: Instrument) -> MarketState:

@@ -68,12 +68,12 @@ def enter_orders(sender: Sender, orders: Sequence[NewOrder]) -> list[Entry]:
             if order.terms.market_making and not sender.may_quote:
                 detail = _("Only a market maker can flag an order as part of a quote.")
                 raise Problem(422, "not_market_maker", detail, rule="Equiduct § 14(1)")
-            instrument = directory.get(order.instrument)
+            symbol, partition = directory.address(order.instrument)
         except Problem as problem:
             entry.problem = problem
             continue
         sent.append(entry)
-        addressed.append((instrument.partition, order.command(instrument.pk)))
+        addressed.append((partition, order.command(symbol)))
     pairs = zip(orders, entries, strict=True)
     turned_away.keep(sender, [(order.command(), entry.problem) for order, entry in pairs if entry.problem])
     recorded = []
@@ -136,13 +136,12 @@ def enter_quotes(sender: Sender, quotes: Sequence[Mapping[str, Any]]) -> list[Qu
     sent, addressed = [], []
     for entry, quote in zip(entries, quotes, strict=True):
         try:
-            listing = directory.get(entry.instrument)
+            entry.instrument, partition = directory.address(entry.instrument)
         except Problem as problem:
             entry.problem = problem
             continue
-        entry.instrument = listing.pk
         sent.append(entry)
-        addressed.append((listing.partition, _quote_command({**quote, "instrument": listing.pk})))
+        addressed.append((partition, _quote_command({**quote, "instrument": entry.instrument})))
     pairs = zip(quotes, entries, strict=True)
     turned_away.keep(sender, [(_quote_command(quote), entry.problem) for quote, entry in pairs if entry.problem])
     for entry, answer in zip(sent, gateway.send(sender, addressed), strict=True):

@@ -1,16 +1,21 @@
 """Database chores that Django leaves to the application."""
 
+import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from django.conf import settings
 from django.core.management import CommandError, call_command
-from django.db import OperationalError, connection, transaction
+from django.db import DEFAULT_DB_ALIAS, OperationalError, connection, connections, transaction
 from django.db.migrations.executor import MigrationExecutor
 from filelock import FileLock
 
 _SETUP_LOCK = 0x7061726B
 _ACT_LOCK = 0x7061726C
+_TRUSTED_SECONDS = 1
+_threads = threading.local()
 
 
 def exists() -> bool:
@@ -83,6 +88,16 @@ def consistent_reads() -> Iterator[None]:
         with transaction.atomic(), connection.cursor() as cursor:
             cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
             yield
+
+
+def check_connection(**_: Any) -> None:
+    """Django tests a kept connection before each request. Under load, once a second is enough."""
+    own, now = connections[DEFAULT_DB_ALIAS], time.monotonic()
+    own.close_if_unusable_or_obsolete()
+    if now - getattr(_threads, "checked", 0) < _TRUSTED_SECONDS:
+        own.health_check_done = True
+    else:
+        _threads.checked = now
 
 
 def end_stalled_transactions(seconds: int) -> None:

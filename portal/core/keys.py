@@ -10,11 +10,13 @@ from django.utils.translation import gettext as _
 from portal.core import audit
 from portal.core.lifecycle import NotAllowed
 from portal.core.models import ApiKey, User
-from portal.core.rows import Prepared
+from portal.core.prepared import Prepared
 
 MAX_KEYS_PER_USER = 50
 _IN_FORCE = Prepared(
-    lambda digest: ApiKey.objects.select_related("user__membership", "binding").filter(digest=digest, revoked_at=None)
+    lambda digest: ApiKey.objects.select_related("user__membership__firm", "binding").filter(
+        digest=digest, revoked_at=None
+    )
 )
 
 

@@ -1,122 +1,128 @@
-"""Reading and writing rows on the path of an order, where the ORM would cost many times what the database does."""
+"""Writing many rows at once, where the ORM would cost many times what the database does.
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from copy import copy
+Rows are keyed by attribute name. PostgreSQL gets them as one JSON document, and SQLite as parameters.
+"""
+
+import threading
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import cache, lru_cache, partial
-from inspect import signature
-from itertools import chain
-from typing import Any, Generic, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import msgspec
-from django.db import DEFAULT_DB_ALIAS, connection, connections, models
+from django.db import connection, models
 from django.db.models.base import ModelState
 
 from portal.core.amounts import AmountField
 
 M = TypeVar("M", bound=models.Model)
 Row = Mapping[str, Any]
-# What stands for the arguments while the SQL is compiled. Any column can hold it.
-_STAND_INS = 31_900
+_thread = threading.local()
 
 
-class Prepared(Generic[M]):
-    """A query whose SQL is compiled once. Its arguments are strings or whole numbers, and are compared as they are."""
+class _Table(NamedTuple):
+    name: str
+    defaults: Row
+    converters: Mapping[str, Callable[[Any], Any]]
+    on_postgresql: bool
 
-    def __init__(self, build: Callable[..., models.QuerySet[M]]) -> None:
-        self._build = build
-        self._compiled: dict[str, tuple[models.QuerySet[M], Any, str, list[Any]]] = {}
-        self._places = {str(_STAND_INS + place): place for place in range(len(signature(build).parameters))}
+    def converted(self, row: dict[str, Any]) -> dict[str, Any]:
+        for name, convert in self.converters.items():
+            if (value := row.get(name)) is not None:
+                row[name] = convert(value)
+        return row
 
-    def first(self, *arguments: str | int) -> M | None:
-        if connection.vendor not in self._compiled:
-            queryset = self._build(*self._places).order_by()[:1]
-            compiler = queryset.query.get_compiler(DEFAULT_DB_ALIAS)
-            sql, parameters = compiler.as_sql()
-            self._compiled[connection.vendor] = queryset, compiler, sql, list(parameters)
-        queryset, compiler, sql, fixed = self._compiled[connection.vendor]
-        values = [arguments[self._places[str(each)]] if str(each) in self._places else each for each in fixed]
-        queryset, own = queryset.all(), copy(compiler)
-        own.connection, own.as_sql = connections[DEFAULT_DB_ALIAS], lambda: (sql, values)
-        queryset.query.get_compiler = lambda *_, **__: own  # type: ignore[method-assign]
-        return next(iter(queryset), None)
+    @property
+    def given(self) -> str:
+        return f"json_populate_recordset(NULL::{self.name}, %s) AS given"
 
 
 def insert(model: type[models.Model], rows: Iterable[Row], *, replacing: Sequence[str] = ()) -> None:
-    """Rows are keyed by attribute name. One replaces a stored row with the same `replacing` columns."""
-    rows = list(rows)
-    if not rows:
+    """A row replaces a stored one that has the same values in the `replacing` columns."""
+    if not (rows := list(rows)):
         return
-    columns, defaults, converters = _layout(model, connection.vendor, "id" in rows[0])
-    values = []
-    for row in rows:
-        whole = {**defaults, **row}
-        if len(whole) > len(defaults):
-            raise TypeError(f"{model.__name__} has no column {set(whole) - set(defaults)}.")
-        for name, convert in converters.items():
-            if whole[name] is not None:
-                whole[name] = convert(whole[name])
-        values.append(list(whole.values()))
-    table = f"{model._meta.db_table} ({', '.join(columns)})"
+    table = _table(model, "id" in rows[0])
+    whole = [table.converted({**table.defaults, **row}) for row in rows]
+    if max(map(len, whole)) > len(table.defaults):
+        raise TypeError(f"{model.__name__} has no column {set().union(*whole) - set(table.defaults)}.")
+    columns, ending = ", ".join(f'"{name}"' for name in table.defaults), ""
+    if replacing:
+        changes = ", ".join(f'"{name}" = excluded."{name}"' for name in table.defaults)
+        ending = f" ON CONFLICT ({', '.join(replacing)}) DO UPDATE SET {changes}"
+    if table.on_postgresql:
+        _send(f"INSERT INTO {table.name} ({columns}) SELECT {columns} FROM {table.given}{ending}", whole)
+        return
     with connection.cursor() as cursor:
-        if connection.vendor == "postgresql" and not replacing:
-            with connection.wrap_database_errors, cursor.copy(f"COPY {table} FROM STDIN") as stream:
-                for each in values:
-                    stream.write_row(each)
-            return
-        changes = ", ".join(f"{column} = excluded.{column}" for column in columns)
-        ending = f" ON CONFLICT ({', '.join(replacing)}) DO UPDATE SET {changes}" if replacing else ""
-        # SQLite takes 32,766 parameters at most.
-        size, marks = 30_000 // len(columns), f"({', '.join(['%s'] * len(columns))})"
-        for start in range(0, len(values), size):
-            part = values[start : start + size]
-            sql = f"INSERT INTO {table} VALUES {', '.join([marks] * len(part))}{ending}"
-            cursor.execute(sql, list(chain.from_iterable(part)))
+        sql = f"INSERT INTO {table.name} ({columns}) VALUES ({', '.join(['%s'] * len(table.defaults))}){ending}"
+        cursor.executemany(sql, [list(row.values()) for row in whole])
+
+
+def update(model: type[models.Model], rows: Iterable[tuple[int, Row]]) -> None:
+    """One statement for each set of columns. `bulk_update` needs whole rows, and builds a CASE for every value."""
+    table, groups = _table(model, True), dict[tuple[str, ...], list[dict[str, Any]]]()
+    for id, row in rows:
+        groups.setdefault(tuple(row), []).append(table.converted({**row, "id": id}))
+    for names, changed in groups.items():
+        if table.on_postgresql:
+            changes = ", ".join(f'"{name}" = given."{name}"' for name in names)
+            # Naming the ids keeps the planner from reading the whole table for a join.
+            ids = ", ".join(str(int(row["id"])) for row in changed)
+            where = f"stored.id = given.id AND stored.id IN ({ids})"
+            _send(f"UPDATE {table.name} AS stored SET {changes} FROM {table.given} WHERE {where}", changed)
+            continue
+        with connection.cursor() as cursor:
+            changes = ", ".join(f'"{name}" = %s' for name in names)
+            cursor.executemany(f"UPDATE {table.name} SET {changes} WHERE id = %s", [list(r.values()) for r in changed])
+
+
+@contextmanager
+def together() -> Iterator[None]:
+    """What is written inside reaches PostgreSQL in one message at the end, so no query inside may depend on it."""
+    held = _thread.held = list[tuple[str, str]]()
+    try:
+        yield
+    finally:
+        _thread.held = None
+    if held:
+        with connection.cursor() as cursor:
+            cursor.execute("; ".join(sql for sql, _ in held), [document for _, document in held])
 
 
 def of(instance: models.Model) -> Row:
-    return {name: getattr(instance, name) for name in _defaults(type(instance))}
+    return {name: getattr(instance, name) for name in _table(type(instance)).defaults}
 
 
 def as_if_read(model: type[M], row: Row) -> M:
     """An instance with these values, and with the defaults for the rest."""
     instance = model.__new__(model)
-    instance.__dict__ = {**_defaults(model), **row, "_state": ModelState()}
+    instance.__dict__ = {**_table(model).defaults, **row, "_state": ModelState()}
     return instance
 
 
-def update(model: type[models.Model], rows: Iterable[tuple[int, Row]]) -> None:
-    """One statement for each set of columns. `bulk_update` needs whole rows, and builds a CASE for every value."""
-    groups: dict[tuple[str, ...], list[list[Any]]] = {}
-    field: Any = model._meta.get_field
-    converters = _layout(model, connection.vendor)[2]
-    for id, row in rows:
-        values = [
-            converters[name](value) if name in converters and value is not None else value
-            for name, value in row.items()
-        ]
-        groups.setdefault(tuple(row), []).append([*values, id])
-    for names, parameters in groups.items():
-        columns = ", ".join(f"{connection.ops.quote_name(field(name).column)} = %s" for name in names)
-        with connection.cursor() as cursor:
-            cursor.executemany(f"UPDATE {model._meta.db_table} SET {columns} WHERE id = %s", parameters)
+def _send(sql: str, rows: list[dict[str, Any]]) -> None:
+    if (held := getattr(_thread, "held", None)) is not None:
+        held.append((sql, _json(rows)))
+        return
+    with connection.cursor() as cursor:
+        cursor.execute(sql, [_json(rows)])
+
+
+def _json(value: Any) -> str:
+    return msgspec.json.encode(value).decode()
 
 
 @cache
-def _defaults(model: type[models.Model]) -> Row:
-    return _layout(model, connection.vendor)[1]
-
-
-@cache
-def _layout(model: type[models.Model], vendor: str, with_id: bool = False) -> tuple[list[str], Row, Mapping[str, Callable[[Any], Any]]]:
+def _table(model: type[models.Model], with_id: bool = False) -> _Table:
     fields = [field for field in model._meta.concrete_fields if with_id or not isinstance(field, models.AutoField)]
-    converters: dict[str, Callable[[Any], Any]] = {}
+    on_postgresql, converters = connection.vendor == "postgresql", dict[str, Callable[[Any], Any]]()
     for field in fields:
-        plain = models.CharField | models.TextField | models.IntegerField | models.BooleanField | models.ForeignKey
-        if isinstance(field, models.JSONField):
-            converters[field.attname] = lambda value: msgspec.json.encode(value).decode()
-        elif not isinstance(field, plain | models.BinaryField):
-            convert = partial(field.get_db_prep_save, connection=connection)
-            repeats = isinstance(field, AmountField | models.DateField)
-            converters[field.attname] = lru_cache(1024)(convert) if repeats else convert
-    columns = [connection.ops.quote_name(str(field.column)) for field in fields]
-    return columns, {field.attname: field.get_default() for field in fields}, converters
+        if isinstance(field, AmountField) or (isinstance(field, models.DateField) and not on_postgresql):
+            converters[field.attname] = lru_cache(1024)(partial(field.get_db_prep_save, connection=connection))
+        elif isinstance(field, models.BinaryField) and on_postgresql:
+            converters[field.attname] = lambda content: f"\\x{content.hex()}"
+        elif isinstance(field, models.JSONField) and not on_postgresql:
+            converters[field.attname] = _json
+        elif isinstance(field, models.DecimalField | models.TimeField | models.DurationField | models.UUIDField):
+            converters[field.attname] = partial(field.get_db_prep_save, connection=connection)
+    defaults = {field.attname: field.get_default() for field in fields}
+    return _Table(model._meta.db_table, defaults, converters, on_postgresql)

@@ -10,6 +10,7 @@ from rest_framework.test import APIClient
 from portal.core.keys import issue_key
 from portal.core.models import User
 from portal.demo import population
+from trading.instruments import KNOWN_PARTITIONS
 from trading.runtime import gateway
 from trading.runtime.lease import Lease
 from trading.runtime.ledger import Ledger
@@ -126,6 +127,7 @@ _populated = {}
 @pytest.fixture
 def cast(db, settings):
     """The demo's firms, people and instruments, with no engine. Tests of one minute get copies of the same rows."""
+    KNOWN_PARTITIONS.clear()
     key = int(time.time() // 60), settings.PARTITIONS
     with connection.cursor() as cursor:
         before = _rows(cursor)

@@ -6,15 +6,19 @@ An announcement carries no data: readers take that from the database, so one tha
 import asyncio
 import logging
 import threading
+import time
 
 from channels.layers import get_channel_layer
 from django.conf import settings
 
 GROUP = "commits"
+# Each one has every web process read the database.
+_BETWEEN_SECONDS = 0.025
 
 log = logging.getLogger(__name__)
 _loop: asyncio.AbstractEventLoop | None = None
 _queued = False
+_sent_at = 0.0
 _lock = threading.Lock()
 _listeners: dict[asyncio.AbstractEventLoop, tuple[list[asyncio.Event], asyncio.Task[None]]] = {}
 
@@ -47,8 +51,9 @@ def announce() -> None:
 
 
 async def _send() -> None:
-    global _queued
-    _queued = False
+    global _queued, _sent_at
+    await asyncio.sleep(_sent_at + _BETWEEN_SECONDS - time.monotonic())
+    _queued, _sent_at = False, time.monotonic()
     try:
         await asyncio.wait_for(get_channel_layer().group_send(GROUP, {"type": "commit"}), 1)
     except Exception as error:

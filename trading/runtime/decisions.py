@@ -8,7 +8,7 @@ import msgspec
 from django.db.models import F, Q, QuerySet
 
 from admission.models import Decision, SegmentHalt
-from portal.core.rows import Prepared
+from portal.core.prepared import Prepared
 from trading.engine import commands, prices
 from trading.engine.entitlements import Licence, Member, Notification
 from trading.engine.listing import Listing

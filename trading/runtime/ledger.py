@@ -11,7 +11,7 @@ from django.db import transaction
 from msgspec.structs import replace
 
 from admission.models import Decision
-from portal.core import clock
+from portal.core import clock, rows
 from trading.engine import commands as c
 from trading.engine import views
 from trading.engine.engine import RULES_VERSION
@@ -192,18 +192,19 @@ class Ledger:
             touched.update(event.instrument for event in record.events if not isinstance(event, Rejected))
             if isinstance(record.command, c.SetListing):
                 touched.add(record.command.listing.symbol)
-        rows, digest = journal.entries(self.partition, records, self._digest)
+        entries, digest = journal.entries(self.partition, records, self._digest)
         sequence = self._sequence + len(records)
         last_trade = {"last_trade_id": max(projection.trades)} if projection.trades else {}
         with transaction.atomic():
             self.lease.fence(sequence=sequence, digest=digest, day=self.engine.context.day, **last_trade)
-            for row in rows:
-                row.save()
-            projection.store()
-            reports.store(self.partition, records)
+            with rows.together():
+                for entry in entries:
+                    rows.insert(type(entry), [rows.of(entry)])
+                projection.store()
+                reports.store(self.partition, records)
+                self._books.store(sorted(touched), sequence)
             reference_trades.store(self.engine, records)
             self._witness.store()
-            self._books.store(sorted(touched), sequence)
             _settle_decisions(steps)
         self._sequence, self._digest = sequence, digest
         if touched or projection.orders:

@@ -96,10 +96,10 @@ class Projection:
         return order
 
     def _enter(self, id: int, event: e.Accepted | e.Rejected, terms: Terms, time: datetime, **fields: Any) -> None:
-        who = {"firm_id": event.firm, "trader": event.trader, "client_order_id": event.client_order_id}
-        who |= {"dea_client": event.dea_client, "algorithm": event.algorithm}
-        fields |= _working(terms.type, terms.price)
-        self._change(id, time, instrument_id=event.instrument, created_at=time, **who, **_terms(terms), **fields)
+        row = self.orders[id] = _terms(terms)
+        row.update(_working(terms.type, terms.price), instrument_id=event.instrument, created_at=time, updated_at=time)
+        row.update(fields, firm_id=event.firm, trader=event.trader, client_order_id=event.client_order_id)
+        row.update(dea_client=event.dea_client, algorithm=event.algorithm)
 
     def _change(self, id: int, time: datetime, **fields: Any) -> None:
         self.orders.setdefault(id, {}).update(fields, updated_at=time)

@@ -14,7 +14,7 @@ from admission.models import Firm, Trader
 from admission.people.access import may_read
 from portal.core.api.problems import Problem
 from portal.core.models import Role, User
-from portal.core.rows import Prepared
+from portal.core.prepared import Prepared
 from trading.engine.commands import EnterOrder, MemberCommand
 
 

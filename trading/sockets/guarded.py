@@ -29,6 +29,7 @@ WRITE_SECONDS = 20
 # With this much waiting, the socket reads no further until some of it is done.
 MAX_WAITING = 2000
 MAX_WAITING_BYTES = 2 * 1024 * 1024
+_SMALL_BYTES = 4096
 
 T = TypeVar("T")
 Outcome = dict[str, Any] | Problem
@@ -85,7 +86,11 @@ class GuardedSocket(ABC):
 
     @abstractmethod
     def prepare(self, job: Job) -> None:
-        """On a thread, on arrival: reads the request's fields."""
+        """On arrival: reads the request's fields."""
+
+    def prepares_at_once(self) -> bool:
+        """Whether `prepare` waits for nothing, and so needs no thread."""
+        return False
 
     @abstractmethod
     async def work(self) -> None:
@@ -207,12 +212,15 @@ class GuardedSocket(ABC):
             await self._job_done()
 
     async def _parse(self) -> None:
-        """All that has come meanwhile goes to a thread together."""
+        """Takes all that has come meanwhile together. For a little, the way to a thread would cost more than it."""
         while True:
             await self._received.wait()
             self._received.clear()
             received, self._frames = self._frames, []
-            self.jobs.extend(await threads.run(threads.READS, self._jobs_for, received))
+            if self.prepares_at_once() and sum(map(len, received)) <= _SMALL_BYTES:
+                self.jobs.extend(self._jobs_for(received))
+            else:
+                self.jobs.extend(await threads.run(threads.READS, self._jobs_for, received))
             self._arrived.set()
 
     def _jobs_for(self, received: list[bytes]) -> list[Job]:

@@ -3,7 +3,7 @@
 import asyncio
 import logging
 from collections import deque
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from itertools import takewhile
 from typing import Any, NamedTuple
 
@@ -132,16 +132,14 @@ def _news(searched: dict[str, Position]) -> list[_Found]:
     A partition has one writer, so its ids commit in order: whoever sees one sees all before it.
     """
     news = []
-    with database.consistent_reads():
-        for partition in range(settings.PARTITIONS):
-            groups: dict[int, list[str]] = {}
-            for firm, position in searched.items():
-                groups.setdefault(position[partition], []).append(firm)
+    for partition in range(settings.PARTITIONS):
+        groups: dict[int, list[str]] = {}
+        for firm, position in searched.items():
+            groups.setdefault(position[partition], []).append(firm)
+        with database.consistent_reads() if len(groups) > 1 else nullcontext():
             pages = [(firms, _page(firms, partition, after)) for after, firms in groups.items()]
-            highest = max(*groups, *(page[-1].id if page else 0 for _firms, page in pages))
-            news += [
-                _Found(partition, firms, page, page[-1].id if len(page) == PAGE else highest) for firms, page in pages
-            ]
+        highest = max(*groups, *(page[-1].id if page else 0 for _firms, page in pages))
+        news += [_Found(partition, firms, page, page[-1].id if len(page) == PAGE else highest) for firms, page in pages]
     return news
 
 

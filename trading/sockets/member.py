@@ -114,6 +114,9 @@ class MemberSocket(GuardedSocket):
             except Problem as problem:
                 log.warning("A closed socket's orders are left to the scheduler: %s", problem.__cause__)
 
+    def prepares_at_once(self) -> bool:
+        return self._standing.firm.message_quota is None
+
     def prepare(self, job: Job) -> None:
         op, fields = job.request.op, job.request.fields
         if op not in acts.ACTS:

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from django.db import DatabaseError, InterfaceError, connection
 
 from portal.core.api.problems import database_unreachable
+from portal.core.database import check_connection
 
 T = TypeVar("T")
 
@@ -19,7 +20,7 @@ READS = ThreadPoolExecutor(3, "socket-reads")
 def run(pool: ThreadPoolExecutor, work: Callable[..., T], *arguments: Any) -> asyncio.Future[T]:
     def guarded() -> T:
         try:
-            connection.close_if_unusable_or_obsolete()
+            check_connection()
             return work(*arguments)
         except (DatabaseError, InterfaceError) as error:
             connection.close()
