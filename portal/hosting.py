@@ -20,7 +20,7 @@ from django.urls import get_resolver
 from filelock import FileLock, Timeout
 
 from admission.models import Instrument
-from portal import datadir, embedded
+from portal import datadir, embedded, framing
 from portal.core import database
 from portal.core.models import Venue
 
@@ -179,6 +179,7 @@ def _server() -> uvicorn.Server:
         access_log=False,
         server_header=False,
         forwarded_allow_ips=settings.TRUSTED_PROXIES,
+        ws=framing.Protocol,
         ws_max_size=settings.MAX_BODY_BYTES,
         # A peer that has vanished is found within 25 seconds, which cancel-on-disconnect relies on.
         ws_ping_interval=5,
