@@ -112,6 +112,7 @@ def _list_instruments(venue: Venue) -> list[str]:
     path.write_text("\n".join(["symbol,isin,name,currency,home market,liquidity band,segment", *rows]))
     venue.run("import_instruments", path)
     eventually(lambda: query(venue, "SELECT count(*) FROM admission_decision") == 0)
+    eventually(lambda: not query(venue, BEHIND), 120)
     return symbols
 
 

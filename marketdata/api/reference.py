@@ -1,5 +1,6 @@
 """The routes on which a feed sends other markets' books and trades."""
 
+from contextlib import suppress
 from typing import Any
 
 from drf_spectacular.utils import extend_schema, extend_schema_field
@@ -12,6 +13,7 @@ from marketdata import intake
 from portal.core.api.authentication import IsFeed
 from portal.core.api.parsing import QuickSerializer, StrictSerializer, TextField, WordField, validated
 from trading.api import fields
+from trading.api.fields import known_price
 from trading.engine.commands import MAX_REFERENCE_LEVELS, ReferenceCommand, ReportReferenceTrade, SetReferenceBook
 from trading.engine.prices import MAX_QUANTITY
 from trading.engine.vocabulary import ReferenceAuction, ReferenceStatus
@@ -32,6 +34,13 @@ class LevelsField(serializers.Field[Levels, Any, Any, Any]):
     def to_internal_value(self, data: Any) -> Levels:
         if not isinstance(data, list) or len(data) > MAX_REFERENCE_LEVELS:
             raise serializers.ValidationError(f"Must be a list of at most {MAX_REFERENCE_LEVELS} levels.")
+        with suppress(TypeError, ValueError):
+            sound = [
+                (known_price(price), size) for price, size in data if type(size) is int and 0 <= size <= MAX_QUANTITY
+            ]
+            if len(sound) == len(data):
+                return tuple(sound)
+        # The slower way names the fault.
         levels = []
         for index, level in enumerate(data):
             try:

@@ -1,5 +1,7 @@
 """`/ws/reference/`: a feed's books and trades, as on the routes."""
 
+from functools import partial
+from itertools import chain
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -7,7 +9,7 @@ from rest_framework.exceptions import ValidationError
 
 from admission.sockets import Caller
 from marketdata import intake
-from marketdata.api.reference import ReferenceBookSerializer, ReferenceTradeSerializer, parse
+from marketdata.api.reference import MAX_OBJECTS, ReferenceBookSerializer, ReferenceTradeSerializer, parse
 from portal.core.api.parsing import StrictSerializer, validated
 from portal.core.api.problems import Problem
 from trading.sockets.guarded import GuardedSocket, Job
@@ -21,6 +23,7 @@ _SINGLE = {
 }
 # These have a list, in a field of the same name.
 _LISTS = {"books": ReferenceBookSerializer, "trades": ReferenceTradeSerializer}
+_BOOKS = ("book", "reference_book", "books")
 
 
 class ReferenceSocket(GuardedSocket):
@@ -42,10 +45,22 @@ class ReferenceSocket(GuardedSocket):
             validated(StrictSerializer, fields)
 
     async def work(self) -> None:
-        commands = self.jobs[0].arguments
+        lists = self._books_in_a_row() or [self.jobs[0].arguments]
+        if lists == [None]:
+            await self.answer({})
+            return
+        problem = await self.carry_out(partial(intake.take, list(chain(*lists))))
+        # Which of them is at fault shows when each is taken alone. A book may be taken twice.
+        one_by_one = problem and problem.status != 503 and len(lists) > 1
+        for commands in lists:
+            own = await self.carry_out(partial(intake.take, commands)) if one_by_one else problem
+            await self.answer(own or {"accepted": len(commands)})
 
-        def take() -> dict[str, Any]:
-            intake.take(commands)
-            return {"accepted": len(commands)}
-
-        await self.answer({} if commands is None else await self.carry_out(take))
+    def _books_in_a_row(self) -> list[Any]:
+        """Waiting messages of books share one commit."""
+        lists, room = list[Any](), MAX_OBJECTS
+        for job in self.jobs:
+            if job.refusal or job.request.op not in _BOOKS or (room := room - len(job.arguments)) < 0:
+                break
+            lists.append(job.arguments)
+        return lists

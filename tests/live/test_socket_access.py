@@ -110,3 +110,14 @@ def test_a_feed_is_acknowledged_until_its_key_is_revoked(still_demo):
             "import django.utils.timezone as t; ApiKey.objects.filter(name='Second').update(revoked_at=t.now())",
         )
         assert feed.last_words() == ("unknown_key", 4401)
+
+
+def test_books_that_share_a_commit_are_each_answered_on_their_own_merits(still_demo):
+    with private(still_demo, key=still_demo.access()["feed_key"], path="/ws/reference/") as feed:
+        for number in range(30):
+            sides = {"bids": [[f"7.{number:02}", 5]], "asks": [["8.00", 5]]}
+            feed.send(op="book", id=number, instrument="ENL", market="XXXX" if number == 20 else "XMIL", **sides)
+        answers = [feed.next("ack", "error") for _ in range(30)]
+    assert [each["id"] for each in answers] == list(range(30))
+    assert [(each["id"], each["code"]) for each in answers if "code" in each] == [(20, "unknown_reference_market")]
+    assert still_demo.api().get("instruments/ENL/vbbo/?quantity=5").json()["bid"] == "7.29"

@@ -17,11 +17,11 @@ SIGNED_DECIMAL = {"type": "string", "pattern": r"^[+-]?[0-9]{1,9}(\.[0-9]{1,6})?
 
 
 # The same prices come again and again. One that is refused is not kept, so the keys are short.
-_known_price = lru_cache(100_000)(prices.parse_price)
+known_price = lru_cache(100_000)(prices.parse_price)
 
 
 def price(data: Any) -> int:
-    return _amount(data, _known_price)
+    return _amount(data, known_price)
 
 
 def _amount(data: Any, parse: Callable[[str], int]) -> int:
