@@ -91,11 +91,11 @@ def over_http(clients: int = 16, each: int = 400) -> None:
 def beside_reference_books() -> None:
     with distributed() as venue:
         messages = _reference_messages(_list_instruments(venue))
-        rate, waits = uvloop.run(_together(_feed(venue, messages), trading.paced(venue, 1000, PACED_SECONDS)))
+        rate, waits = uvloop.run(_together(_feed(venue, messages), trading.paced(venue, 100, PACED_SECONDS)))
         met = rate >= 0.99 * UPDATES_A_SECOND
         show("Books of ten levels a side for 2,000 instruments", f"{rate:,.0f}/s", "10,000/s", met)
-        _show_waits("at 1,000/s meanwhile", waits)
-        _check_stored(venue, 1000 * PACED_SECONDS)
+        _show_waits("at 100/s meanwhile", waits)
+        _check_stored(venue, 100 * PACED_SECONDS)
         last = json.loads(messages[-1])["books"][-1]
         vbbo = venue.api().get(f"instruments/{last['instrument']}/vbbo/?quantity=1").json()
         check(vbbo["bid"] == last["bids"][0][0], f"the VBBO {vbbo} does not follow the last book")

@@ -9,7 +9,7 @@ from rest_framework.exceptions import ValidationError
 
 from admission.sockets import Caller
 from marketdata import intake
-from marketdata.api.reference import MAX_OBJECTS, ReferenceBookSerializer, ReferenceTradeSerializer, parse
+from marketdata.api.reference import ReferenceBookSerializer, ReferenceTradeSerializer, parse
 from portal.core.api.parsing import StrictSerializer, validated
 from portal.core.api.problems import Problem
 from trading.sockets.guarded import GuardedSocket, Job
@@ -24,6 +24,8 @@ _SINGLE = {
 # These have a list, in a field of the same name.
 _LISTS = {"books": ReferenceBookSerializer, "trades": ReferenceTradeSerializer}
 _BOOKS = ("book", "reference_book", "books")
+# Orders wait behind them.
+_BOOKS_AT_ONCE = 600
 
 
 class ReferenceSocket(GuardedSocket):
@@ -58,7 +60,7 @@ class ReferenceSocket(GuardedSocket):
 
     def _books_in_a_row(self) -> list[Any]:
         """Waiting messages of books share one commit."""
-        lists, room = list[Any](), MAX_OBJECTS
+        lists, room = list[Any](), _BOOKS_AT_ONCE
         for job in self.jobs:
             if job.refusal or job.request.op not in _BOOKS or (room := room - len(job.arguments)) < 0:
                 break
