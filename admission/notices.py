@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from django.utils.translation import gettext as _
 
 from admission.models import Instrument, Notice, Segment, TickLadder
+from admission.models.options import OPTIONS
 from portal.core import facts
 
 PARAMETERS = [
@@ -38,7 +39,14 @@ def about(record: Instrument | Segment | TickLadder, headline: str, lines: Itera
 def parameters_of(instrument: Instrument) -> list[tuple[str, str]]:
     """The label and value of each parameter that applies to it."""
     values = instrument.in_force.items()
-    return [(facts.label_of(Instrument, name), facts.words(value)) for name, value in values if value is not None]
+    common = [(facts.label_of(Instrument, name), facts.words(value)) for name, value in values if value is not None]
+    return common + options_of(instrument)
+
+
+def options_of(record: Instrument | Segment) -> list[tuple[str, str]]:
+    """The same for its market model's own settings."""
+    values = record.options_in_force.items()
+    return [(str(OPTIONS[name].label), facts.words(value)) for name, value in values if value is not None]
 
 
 def of_listing(instrument: Instrument) -> None:

@@ -42,6 +42,7 @@ def publish_firm(firm: Firm, partitions: Iterable[int] | None = None) -> None:
         "min_holding_ms": firm.min_holding_ms or 0,
         "no_algorithmic_market_making": firm.no_algorithmic_market_making,
         "exclusions": _exclusions(firm),
+        "systems": firm.admitted_systems,
     }
     _broadcast(Decision.Kind.MEMBER, content, partitions)
 
@@ -156,6 +157,7 @@ def _listing(instrument: Instrument) -> dict[str, Any]:
         "currency": instrument.currency,
         "symbol": instrument.symbol,
         "model": instrument.segment.model,
+        "options": _options(instrument),
         "segment": instrument.segment_id,
         "segment_halts": [halt.kind for halt in instrument.segment.halts.all()],
         "test": instrument.segment.is_test,
@@ -171,6 +173,13 @@ def _listing(instrument: Instrument) -> dict[str, Any]:
         },
         "substitute_markets": {market.replaces: market.mic for market in markets if market.replaces},
     }
+
+
+def _options(instrument: Instrument) -> dict[str, Any]:
+    if not (options := instrument.options_in_force):
+        return {}
+    settings = {name: plain(value) if isinstance(value, Decimal) else value for name, value in options.items()}
+    return settings | {"security_class": instrument.security_class, "percent_quoted": instrument.in_percent}
 
 
 def _amount(amount: Decimal | None) -> str | None:

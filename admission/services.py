@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 
 from admission import messages, notices, outbox
 from admission.models import Firm, Instrument, Licence, Membership, Segment, TickLadder, Trader, VbboNotification
+from admission.models.options import OPTIONS
 from admission.people.roles import in_words
 from portal.core import audit, database, facts
 from portal.core.models import Role
@@ -53,7 +54,8 @@ def change(
     """Saves the named fields alone, so that a decision made meanwhile stands. `changes` has (before, after)."""
     if not changes:
         return
-    record.save(update_fields=[field.name for field in record._meta.concrete_fields if field.name in changes])
+    changed = {"options" if name in OPTIONS else name for name in changes}
+    record.save(update_fields=[field.name for field in record._meta.concrete_fields if field.name in changed])
     if isinstance(record, Staged):
         type(record)._default_manager.filter(pk=record.pk).update(revision=models.F("revision") + 1)
     related()
@@ -74,6 +76,10 @@ def publish(record: models.Model) -> None:
         # Equiduct § 26 ranks notifications by their last change.
         record.changed_at = timezone.now()
         record.save(update_fields=["changed_at"])
+    if isinstance(record, Segment) and record.model != Segment.Model.EQUIDUCT:
+        # An earlier release has not told the engine which systems a firm is admitted to.
+        for firm in Firm.objects.exclude(status=Firm.Status.DRAFT):
+            outbox.publish_firm(firm)
     match record:
         case Firm() if record.status != Firm.Status.DRAFT:
             outbox.publish_firm(record)

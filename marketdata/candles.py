@@ -1,6 +1,6 @@
 """Candles and day figures. A task folds trades into them, off the path of an order; readers add the rest.
 
-They hold the standing trades whose price the exchange determined. Negotiated trades are summed apart.
+They hold the standing trades whose price became the last price. The others are summed apart.
 """
 
 from collections.abc import Collection, Iterable
@@ -9,7 +9,7 @@ from datetime import datetime, timedelta
 from decimal import Decimal, localcontext
 
 from django.db import transaction
-from django.db.models import OuterRef, QuerySet, Subquery
+from django.db.models import OuterRef, Q, QuerySet, Subquery
 from django.utils import timezone
 
 from admission.models import Instrument
@@ -17,7 +17,8 @@ from marketdata.models import Candle, Folded
 from portal.core import database
 from portal.core.amounts import plain
 from trading import cursors
-from trading.engine.vocabulary import TradeKind
+from trading.engine.vocabulary import Route
+from trading.instruments import offer_of
 from trading.models import CorporateAction, Trade
 
 DAY = 1440
@@ -29,7 +30,7 @@ _FIGURES = ["open", "high", "low", "close", "volume", "trades", "turnover", "tur
 
 
 @dataclass(frozen=True)
-class Negotiated:
+class Sum:
     volume: int
     turnover: str
     trades: int
@@ -100,13 +101,24 @@ def today(instrument: Instrument) -> Candle:
     return candle
 
 
-def negotiated(standing: QuerySet[Trade], day: datetime) -> Negotiated:
+def negotiated(instrument: Instrument, standing: QuerySet[Trade], day: datetime) -> Sum:
     """Those of these trades that are negotiated, and were made on the day that starts then, which is today."""
-    trades = standing.filter(negotiation__isnull=False, traded_at__gte=day)
+    return _sum(instrument, standing.filter(negotiation__isnull=False, traded_at__gte=day))
+
+
+def aside(instrument: Instrument, standing: QuerySet[Trade], day: datetime) -> Sum:
+    """The same for those that were matched here without setting the last price (Frankfurt § 92(4))."""
+    if Route.MIDPOINT not in offer_of(instrument).routes:
+        return Sum(0, plain(Decimal()), 0)
+    own = Q(aside=True, time__gte=day) | Q(corrects__aside=True, traded_at__gte=day)
+    return _sum(instrument, standing.filter(own, time__gte=day))
+
+
+def _sum(instrument: Instrument, trades: QuerySet[Trade]) -> Sum:
     terms = list(trades.values_list("price", "quantity"))
     with localcontext(prec=50):
-        turnover = sum((price * quantity for price, quantity in terms), Decimal())
-    return Negotiated(sum(quantity for _, quantity in terms), plain(turnover), len(terms))
+        turnover = sum((instrument.value(price, quantity) for price, quantity in terms), Decimal())
+    return Sum(sum(quantity for _, quantity in terms), plain(turnover), len(terms))
 
 
 def previous_closes(symbols: Iterable[str], day: datetime) -> dict[str, Decimal | None]:
@@ -138,7 +150,8 @@ def change_percent(candle: Candle) -> Decimal | None:
 def _fold_page(partition: int) -> int | None:
     Folded.objects.get_or_create(partition=partition)
     folded = Folded.objects.select_for_update().get(partition=partition)
-    page = list(Trade.objects.filter(partition=partition, id__gt=folded.trade_id).order_by("id")[:_PAGE])
+    waiting = Trade.objects.filter(partition=partition, id__gt=folded.trade_id).order_by("id")
+    page = list(waiting.prefetch_related("instrument")[:_PAGE])
     if not page:
         return None
     for trade in withdrawn(page):
@@ -153,7 +166,7 @@ def _counted(prints: Iterable[Trade]) -> list[Trade]:
     """A trade whose price the exchange has corrected keeps its place, at the new price."""
     counted = []
     for trade in prints:
-        if trade.kind != TradeKind.NEGOTIATED and trade.corrects_id is None and (present := trade.present):
+        if trade.corrects_id is None and trade.sets_price and (present := trade.present):
             trade.price = present.price
             counted.append(trade)
     return counted
@@ -161,7 +174,7 @@ def _counted(prints: Iterable[Trade]) -> list[Trade]:
 
 def withdrawn(prints: Iterable[Trade]) -> list[Trade]:
     """The trades that these prints cancel or correct."""
-    return [each.original for each in prints if each.is_cancellation and each.kind != TradeKind.NEGOTIATED]
+    return [each.original for each in prints if each.is_cancellation and each.sets_price]
 
 
 def _take_out(trade: Trade, done: int) -> None:
@@ -196,7 +209,7 @@ def _parts(candle: Candle, spoilt: Collection[datetime], done: int) -> list[Cand
     end = end_of(start, minutes)
     if minutes == STORED[0]:
         trades = Trade.objects.filter(instrument=symbol, time__gte=start, time__lt=end, id__lte=done)
-        return [of_trade(trade) for trade in _counted(trades.order_by("time", "id"))]
+        return [of_trade(trade) for trade in _counted(trades.prefetch_related("instrument").order_by("time", "id"))]
     finer = Candle.objects.filter(instrument=symbol, minutes=STORED[STORED.index(minutes) - 1])
     return _mended(finer.filter(start__gte=start, start__lt=end).order_by("start"), spoilt, done)
 
@@ -242,7 +255,11 @@ def _store(candles: Iterable[Candle]) -> None:
 
 def of_trade(trade: Trade) -> Candle:
     prices = dict.fromkeys(("open", "high", "low", "close"), trade.price)
-    figures = {"volume": trade.quantity, "trades": 1, "turnover": plain(trade.price * trade.quantity)}
+    figures = {
+        "volume": trade.quantity,
+        "trades": 1,
+        "turnover": plain(trade.instrument.value(trade.price, trade.quantity)),
+    }
     return Candle(instrument_id=trade.instrument_id, start=trade.time, **prices, **figures)
 
 

@@ -20,7 +20,8 @@ from marketdata.api.instruments import Delayable
 from marketdata.delay.sight import Sight
 from portal.core import clock
 from portal.core.pages.tables import csv_chunks
-from trading.engine.vocabulary import Flag, TradeKind
+from trading.engine.models import MODELS
+from trading.engine.vocabulary import Flag, Route, TradeKind
 from trading.models import Trade
 
 COLUMNS = [
@@ -39,7 +40,14 @@ COLUMNS = [
     "flags",
 ]
 # No system matched a negotiated trade. Every other kind involves a provider or another market's price, and is hybrid.
-_SYSTEMS: dict[str, str] = {TradeKind.BOOK: "CLOB", TradeKind.AUCTION: "PATS", TradeKind.NEGOTIATED: ""}
+_SYSTEMS: dict[str, str] = {
+    TradeKind.BOOK: "CLOB",
+    TradeKind.NEGOTIATED: "",
+    TradeKind.REQUEST: "RFQT",
+    **dict.fromkeys((TradeKind.AUCTION, TradeKind.BALANCING, TradeKind.ALLOCATION), "PATS"),
+    **dict.fromkeys((TradeKind.QUOTE, TradeKind.SPOT), "QDTS"),
+    **dict.fromkeys((TradeKind.MIDPOINT, TradeKind.VOLUME_DISCOVERY), "OTHR"),
+}
 _PAGE = 2000
 
 
@@ -87,7 +95,7 @@ def _pages(day: date, sight: Sight) -> Iterator[str]:
     start, end = (timezone.make_aware(datetime.combine(each, time())) for each in (day, day + timedelta(days=1)))
     trades = Trade.objects.filter(time__gte=start, time__lt=end).exclude(instrument__segment__kind=Segment.Kind.TEST)
     names = ["id", "time", "price", "quantity", "kind", "flags", "traded_at", "corrects", "is_cancellation"]
-    names += ["buy_order__algorithm", "sell_order__algorithm"]
+    names += ["buy_order__algorithm", "sell_order__algorithm", "instrument__segment__model"]
     visible = sight.among(trades).order_by("time", "id")
     rows = visible.values(*names, "instrument__isin", "instrument__currency", "instrument__kind")
     return csv_chunks(chain([COLUMNS], map(_row, rows.iterator(_PAGE))))
@@ -103,7 +111,7 @@ def _row(trade: Any) -> list[Any]:
         "PERC" if trade["instrument__kind"] == Instrument.Kind.BOND else "MONE",
         trade["quantity"],
         settings.MIC,
-        _SYSTEMS.get(trade["kind"], "HYBR"),
+        _SYSTEMS.get(trade["kind"]) if trade["kind"] in _SYSTEMS else _system(trade),
         clock.rfc3339(trade["time"]),
         settings.MIC,
         # A cancellation repeats the report that it withdraws, with that one's code (Article 12(2)).
@@ -111,3 +119,9 @@ def _row(trade: Any) -> list[Any]:
         # Earlier releases stored no flags.
         trade["flags"] or (Flag.ALGORITHM if trade["buy_order__algorithm"] or trade["sell_order__algorithm"] else ""),
     ]
+
+
+def _system(trade: Any) -> str:
+    """An opening or closing is an auction, unless it trades at the home market's price."""
+    is_own = Route.VBBO not in MODELS[trade["instrument__segment__model"]].offer.routes
+    return "PATS" if is_own and trade["kind"] in (TradeKind.OPENING, TradeKind.CLOSING) else "HYBR"

@@ -15,6 +15,7 @@ from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
+from admission import notices
 from admission.models import Instrument, Segment
 from marketdata import candles, public
 from marketdata.delay import overview as late
@@ -25,10 +26,11 @@ from portal.core import database
 from portal.core.models import User
 from portal.core.pages import tables as parts
 from portal.core.templatetags.parts import amount, signed
-from trading import cursors, instruments
+from trading import cursors, instruments, labels
+from trading.engine.vocabulary import Route
 from trading.pages import live
 
-_LEADERS = 5
+_LEADERS, _PRICES = 5, 10
 
 
 def _today(record: Instrument) -> Candle:
@@ -61,6 +63,7 @@ class InstrumentTable(parts.Table):
             "data-symbol": lambda record: record.symbol,
             "data-decimals": lambda record: instruments.decimals(record),
             "data-turnover": lambda record: _today(record).turnover,
+            "data-percent": lambda record: "1" if record.in_percent else None,
         }
 
     def __init__(self, listings: Any, sight: Sight) -> None:
@@ -172,7 +175,39 @@ def _leading(sight: Sight, ordering: str, condition: str) -> list[Candle]:
 @login_not_required
 def instrument(request: HttpRequest, name: str) -> HttpResponse:
     sight = sight_of(request)
-    listing = sight.instruments().visible_to(request.user).with_state().named(name)
-    if listing is None:
+    listing = _visible(request, sight, name)
+    context = live.context(listing, sight.among(listing.trades.all())) | _listings(listing, sight)
+    context |= _prices(listing, sight) | {"model_settings": notices.options_of(listing)}
+    return render(request, "market/instrument.html", context)
+
+
+@login_not_required
+def prices(request: HttpRequest, name: str) -> HttpResponse:
+    """The card of the prices without turnover, which the page asks for again now and then."""
+    sight = sight_of(request)
+    return render(request, "market/prices.html", _prices(_visible(request, sight, name), sight))
+
+
+def _visible(request: HttpRequest, sight: Sight, name: str) -> Instrument:
+    if (listing := sight.instruments().visible_to(request.user).with_state().named(name)) is None:
         raise Http404
-    return render(request, "market/instrument.html", live.context(listing, sight.among(listing.trades.all())))
+    return listing
+
+
+def _prices(listing: Instrument, sight: Sight) -> dict[str, Any]:
+    if Route.VBBO in instruments.offer_of(listing).routes:
+        return {"instrument": listing}
+    meanings, latest = dict(labels.suffixes()), sight.among(listing.prices.order_by("-id"))[:_PRICES]
+    rows = [(row, [(name, meanings[name]) for name in row.suffixes.split(",") if name]) for row in latest]
+    return {"instrument": listing, "prices": rows, "decimals": instruments.decimals(listing)}
+
+
+def _listings(listing: Instrument, sight: Sight) -> dict[str, Any]:
+    """Empty unless the ISIN has several."""
+    with database.consistent_reads():
+        found = list(public.listings_of(listing, sight))
+        if len(found) < 2 or listing.segment.is_test:
+            return {}
+        rows = [(each, instruments.state_of(each), instruments.decimals(each)) for each in found]
+        live_rows = rows_context(candles.start_of(sight.moment, candles.DAY))
+        return {"listings": rows, **live_rows, "cursor": cursors.encode(sight.position())}

@@ -9,12 +9,16 @@ from marketdata.delay.sight import Sight
 from portal.core import clock
 from trading.engine.prices import format_price
 from trading.engine.views import VbboQuote
-from trading.models import MarketState, Trade
+from trading.models import MarketState, Price, Trade
 
 
 def instruments(search: str, sight: Sight) -> QuerySet[Instrument]:
     listings = sight.instruments().public().exclude(status=Instrument.Status.DELISTED).matching(search)
     return listings.with_state().order_by("symbol")
+
+
+def listings_of(instrument: Instrument, sight: Sight) -> QuerySet[Instrument]:
+    return instruments("", sight).filter(isin=instrument.isin)
 
 
 def depth(state: MarketState) -> dict[str, Any]:
@@ -30,6 +34,7 @@ def depth(state: MarketState) -> dict[str, Any]:
         "auction_reason": state.auction_reason or None,
         "auction_ends": state.auction_ends and clock.rfc3339(state.auction_ends),
         "vbbo_halted_by_staff": state.vbbo_halted_by_staff,
+        **(state.particulars or {}),
     }
 
 
@@ -47,6 +52,18 @@ def trade_print(trade: Trade) -> dict[str, Any]:
         "corrects": trade.corrects_id,
         "traded_at": clock.rfc3339(trade.trading_time),
         "price_note": trade.price_note,
+        "sets_price": trade.sets_price,
+        "suffixes": trade.suffix_list,
+    }
+
+
+def price(row: Price) -> dict[str, Any]:
+    return {
+        "instrument": row.instrument_id,
+        "time": clock.rfc3339(row.time),
+        "kind": row.kind,
+        "price": row.price and str(row.price),
+        "suffixes": row.suffixes.split(",") if row.suffixes else [],
     }
 
 

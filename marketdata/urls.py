@@ -7,6 +7,7 @@ from marketdata.watchlist import views as watchlist
 urlpatterns = [
     path("", pages.overview, name="overview"),
     path("instruments/<str:name>/", pages.instrument, name="instrument"),
+    path("instruments/<str:name>/prices/", pages.prices, name="instrument-prices"),
     path("market/leaders/", pages.leaders, name="leaders"),
     path("watch-list/<str:name>/", watchlist.change, name="watch"),
     path("hours/", hours.page, name="hours"),

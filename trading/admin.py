@@ -10,7 +10,8 @@ from django.utils.translation import gettext_lazy as _
 
 from portal.core.admin.base import ReadOnlyAdmin
 from portal.core.staff import StaffGroup, is_in
-from trading.models import Order, Quote, Trade
+from trading import extras
+from trading.models import LimitControl, Order, Quote, Trade
 from trading.operations import admin as operations_admin  # noqa: F401
 from trading.operations import incident_admin  # noqa: F401
 from trading.schedule import admin as schedule_admin  # noqa: F401
@@ -38,7 +39,12 @@ class OrderAdmin(ReadOnlyAdmin):
 
     def get_fields(self, request: HttpRequest, obj: Any = None) -> list[Any]:
         """Only those that apply to this order."""
-        return [f.name for f in self.opts.concrete_fields if obj is None or f.value_from_object(obj) not in (None, "")]
+        names = [f.name for f in self.opts.concrete_fields if obj is None or f.value_from_object(obj) not in (None, "")]
+        return ["further_terms" if name == "extras" else name for name in names]
+
+    @admin.display(description=_("further terms"))
+    def further_terms(self, order: Order) -> str:
+        return "\n".join(f"{label}: {value}" for label, value in extras.in_words(order.extras))
 
     @admin.display(description=_("instrument"), ordering="instrument_id")
     def symbol(self, order: Order) -> str:
@@ -65,6 +71,7 @@ class TradeAdmin(ReadOnlyAdmin):
         "buy_order",
         "sell_order",
         "flags",
+        "suffixes",
         "traded_at",
         "corrects",
         "cancelled_at",
@@ -88,3 +95,13 @@ class QuoteAdmin(ReadOnlyAdmin):
     list_select_related = ["instrument", "firm"]
     search_fields = ["instrument__symbol", "instrument__name", "firm__name"]
     ordering = ["instrument_id", "firm_id"]
+
+
+@admin.register(LimitControl)
+class LimitControlAdmin(ReadOnlyAdmin):
+    list_display = ["until", "instrument", "order", "since", "executed", "late"]
+    list_filter = ["late", "executed"]
+    list_select_related = ["instrument", "order"]
+    date_hierarchy = "until"
+    search_fields = ["=instrument__symbol", "=instrument__isin"]
+    ordering = ["-id"]

@@ -11,7 +11,7 @@ from trading.engine.models import MODELS
 from trading.engine.prices import format_price
 from trading.engine.refusals import Code
 from trading.engine.terms import Terms
-from trading.instruments import ladder_of
+from trading.instruments import ladder_of, offer_of
 
 
 def faults(instrument: Instrument, terms: Terms) -> Iterator[tuple[str, str]]:
@@ -24,7 +24,8 @@ def faults(instrument: Instrument, terms: Terms) -> Iterator[tuple[str, str]]:
             detail = _("%(price)s is not on the tick of %(tick)s. Use %(nearest)s.")
             yield name, f"{detail % (words | {'nearest': _(' or ').join(nearest)})} ({rules[Code.PRICE_NOT_ON_TICK]})"
     for name, quantity in (("quantity", terms.quantity), ("peak_quantity", terms.peak_quantity)):
-        if quantity and quantity % instrument.lot:
+        waits_for_an_auction = name == "quantity" and offer_of(instrument).odd_lots
+        if quantity and quantity % instrument.lot and not waits_for_an_auction:
             detail = _("This is not a multiple of the lot of %(lot)d.") % {"lot": instrument.lot}
             yield name, f"{detail} ({rules[Code.QUANTITY_NOT_ROUND_LOT]})"
     if terms.expire_date and terms.expire_date < timezone.localdate():

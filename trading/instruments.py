@@ -5,6 +5,8 @@ from decimal import Decimal
 from admission.models import Instrument
 from portal.core.api.problems import Problem
 from trading.engine import prices
+from trading.engine.models import MODELS
+from trading.engine.offer import Offer
 from trading.engine.refusals import Refusal, unknown_instrument
 from trading.engine.vocabulary import Phase
 from trading.models import MarketState
@@ -45,6 +47,15 @@ def state_of(instrument: Instrument) -> MarketState:
     return state or MarketState(
         instrument=instrument, sequence=0, phase=Phase.CLOSED, last_price=instrument.starting_price
     )
+
+
+def offer_of(instrument: Instrument) -> Offer:
+    return MODELS[instrument.segment.model].offer
+
+
+def takes(instrument: Instrument, command: type) -> bool:
+    """Whether its market model has this command of its own."""
+    return command in MODELS[instrument.segment.model].procedure.commands
 
 
 def ladder_of(instrument: Instrument) -> prices.TickLadder:

@@ -85,6 +85,94 @@ def routes() -> Choices:
     ]
 
 
+def restrictions() -> Choices:
+    return [
+        (v.Restriction.OPENING_ONLY, _("Opening auction only")),
+        (v.Restriction.CLOSING_ONLY, _("Closing auction only")),
+        (v.Restriction.AUCTIONS_ONLY, _("Auctions only")),
+        (v.Restriction.MAIN_AUCTIONS_ONLY, _("Auctions of the main phase only")),
+        (v.Restriction.MAIN_TRADING_ONLY, _("Main trading phase only")),
+        (v.Restriction.ACCEPT_SURPLUS, _("Accept surplus")),
+        (v.Restriction.UNTIL_AUCTION, _("Until an auction begins")),
+    ]
+
+
+def directions() -> Choices:
+    return [(v.Direction.RISES, _("Rises to")), (v.Direction.FALLS, _("Falls to"))]
+
+
+def request_outcomes() -> Choices:
+    return [
+        (v.RequestOutcome.TRADED, _("Traded")),
+        (v.RequestOutcome.DECLINED, _("Declined")),
+        (v.RequestOutcome.UNANSWERED, _("Not answered in time")),
+        (v.RequestOutcome.NOT_TRADED, _("Ended without a trade")),
+        (v.RequestOutcome.WITHDRAWN, _("The market maker withdrew from the trade")),
+    ]
+
+
+def allocation_methods() -> Choices:
+    return [
+        (v.AllocationMethod.PRO_RATA, _("Pro rata")),
+        (v.AllocationMethod.LOTTERY, _("By lot")),
+        (v.AllocationMethod.COMBINED, _("By lot, then pro rata")),
+    ]
+
+
+def price_kinds() -> Choices:
+    return [("valuation", _("Valuation price")), ("price_fixed", _("Without turnover")), ("knock_out", _("Knock-out"))]
+
+
+def suffixes() -> Choices:
+    return [
+        (v.Suffix.PAID, _("Paid: all orders were executed")),
+        (v.Suffix.PAID_BID, _("Paid, and there was further demand at the price")),
+        (v.Suffix.PAID_OFFER, _("Paid, and there was further supply at the price")),
+        (v.Suffix.LITTLE_BID, _("Only a small part of the bids at the price was executed")),
+        (v.Suffix.LITTLE_OFFER, _("Only a small part of the offers at the price was executed")),
+        (v.Suffix.RATIONED_BID, _("Buy orders were rationed")),
+        (v.Suffix.RATIONED_OFFER, _("Sell orders were rationed")),
+        (v.Suffix.SMALL_AMOUNTS, _("Small amounts could not be traded")),
+        (v.Suffix.BID, _("Only demand")),
+        (v.Suffix.OFFER, _("Only supply")),
+        (v.Suffix.INTERRUPTED, _("No price could be fixed")),
+        (v.Suffix.UNLIMITED_BID, _("No price: only demand without a limit")),
+        (v.Suffix.UNLIMITED_OFFER, _("No price: only supply without a limit")),
+        (v.Suffix.ESTIMATE, _("Estimated")),
+        (v.Suffix.ESTIMATED_BID, _("Estimated, with only demand")),
+        (v.Suffix.ESTIMATED_OFFER, _("Estimated, with only supply")),
+        (v.Suffix.EX_DIVIDEND, _("Ex dividend")),
+        (v.Suffix.EX_DISTRIBUTION, _("Ex distribution")),
+        (v.Suffix.EX_RIGHTS, _("Ex subscription right")),
+        (v.Suffix.EX_BONUS_SHARES, _("Ex bonus shares")),
+        (v.Suffix.EX_SPLIT, _("After a split")),
+        (v.Suffix.EX_INTEREST, _("Ex interest")),
+        (v.Suffix.EX_COMPENSATION, _("Ex compensation payment")),
+        (v.Suffix.EX_BONUS, _("Ex bonus")),
+        (v.Suffix.EX_SEVERAL, _("Ex several rights")),
+        (v.Suffix.SUSPENDED, _("Suspended")),
+        (v.Suffix.DRAWING, _("Suspended for a drawing")),
+        (v.Suffix.CROSS, _("Buyer and seller were the same firm")),
+        (v.Suffix.NOTICE, _("See the notice")),
+    ]
+
+
+def extras() -> dict[str, Any]:
+    """The names of the terms that only some market models have."""
+    return {
+        "restriction": _("Restriction"),
+        "second_price": _("Second limit"),
+        "trail_amount": _("Distance"),
+        "trail_percent": _("Distance in %"),
+        "event_source": _("Watched market"),
+        "event_direction": _("When its price"),
+        "event_price": _("Event price"),
+        "self_match_id": _("Self-match mark"),
+        "request_id": _("On the request"),
+        "skip_checks": _("Skip the pre-trade check"),
+    }
+
+
 def capacities() -> Choices:
     return [
         (v.Capacity.AGENCY, _("For a client")),
@@ -159,6 +247,7 @@ def print_flags() -> Choices:
         (v.Flag.BENCHMARK, _("Priced from a benchmark")),
         (v.Flag.PORTFOLIO, _("Part of a portfolio trade")),
         (v.Flag.CONTINGENT, _("Contingent on another trade")),
+        (v.Flag.REFERENCE_PRICE, _("At the midpoint of the order book")),
         (v.Flag.ALGORITHM, _("An algorithm took part")),
         (v.Flag.CANCELLATION, _("Cancels an earlier trade")),
         (v.Flag.AMENDMENT, _("Replaces a cancelled trade")),

@@ -6,22 +6,24 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
+from uuid import uuid4
 
 from django.conf import settings
 from django.utils.translation import gettext as _
 
+from admission.access import firm_of
 from admission.models import Instrument
 from portal.core import database
 from portal.core.api.problems import Problem
 from trading.engine import commands as c
-from trading.engine.events import Cancelled, Event, OrderEvent, Rejected, Resent, Traded
+from trading.engine.events import Cancelled, Event, OrderEvent, Rejected, Resent, SpotQuoted, Traded
 from trading.engine.terms import Terms
 from trading.engine.vocabulary import OrderStatus, Side
 from trading.instruments import Directory, refused
 from trading.models import Order
-from trading.runtime import gateway, offsets
+from trading.runtime import dealing, gateway, offsets, reports
 from trading.runtime.projection import Projection
-from trading.runtime.senders import Sender
+from trading.runtime.senders import Sender, Sent
 from trading.surveillance.records import turned_away
 
 # The gateway fills the firm in.
@@ -57,6 +59,8 @@ class QuoteEntry:
     instrument: str
     trade_ids: list[int] = field(default_factory=list)
     problem: Problem | None = None
+    # A spot quote has no row.
+    spot: SpotQuoted | None = None
 
 
 def enter_orders(sender: Sender, orders: Sequence[NewOrder]) -> list[Entry]:
@@ -146,7 +150,9 @@ def enter_quotes(sender: Sender, quotes: Sequence[Mapping[str, Any]]) -> list[Qu
     turned_away.keep(sender, [(_quote_command(quote), entry.problem) for quote, entry in pairs if entry.problem])
     for entry, answer in zip(sent, gateway.send(sender, addressed), strict=True):
         try:
-            entry.trade_ids = [event.trade_id for event in _accepted(answer) if isinstance(event, Traded)]
+            events = _accepted(answer)
+            entry.trade_ids = [event.trade_id for event in events if isinstance(event, Traded)]
+            entry.spot = events[0] if events and isinstance(events[0], SpotQuoted) else None
         except Problem as problem:
             entry.problem = problem
     return entries
@@ -173,6 +179,23 @@ def report_offsets(
     return {"instrument": listing.pk, **offsets.report_document(price, bought, sold)}
 
 
+def request_quote(sender: Sender, *, instrument: str, request_id: str = "", **terms: Any) -> dict[str, Any]:
+    """The other fields are those of `RequestQuote`. Returns the request with the time by which it is answered."""
+    listing = Directory().get(instrument)
+    command = c.RequestQuote(instrument=listing.pk, firm=_SENDER, request_id=request_id or uuid4().hex, **terms)
+    asked = dealing.document(_send(sender, listing, command)[0])
+    del asked["order_id"]
+    return {"instrument": listing.pk, **asked, "awaits": "answer", "answer": None}
+
+
+def deal(sender: Sender, kind: type[c.DealingCommand], *, instrument: str, **terms: Any) -> dict[str, Any]:
+    """A market maker's or specialist's command of that kind. Returns the reports that it has caused for the firm."""
+    listing = Directory().get(instrument)
+    command = kind(instrument=listing.pk, firm=_SENDER, **terms)
+    events = _send(sender, listing, command)
+    return {"instrument": listing.pk, "reports": reports.of_maker(firm_of(sender.user), command, events)}
+
+
 def is_unknown(problem: Problem) -> bool:
     """Whether the command may have been carried out all the same."""
     return problem.members.get("outcome") == "unknown"
@@ -182,7 +205,7 @@ def hold_refused(sender: Sender, sent: Any, problem: Problem) -> None:
     """For the order records: the new orders or quotes, one or a list, that a socket has refused on arrival."""
     items = sent if isinstance(sent, list) else [sent]
     turned_away.hold(sender, [(item.command(), problem) for item in items if isinstance(item, NewOrder)])
-    quotes = [item for item in items if isinstance(item, Mapping) and "bid" in item]
+    quotes = [item for item in items if isinstance(item, Mapping) and "bid_quantity" in item]
     turned_away.hold(sender, [(_quote_command(quote), problem) for quote in quotes])
 
 
@@ -190,7 +213,7 @@ def _quote_command(quote: Mapping[str, Any]) -> c.EnterQuote:
     return c.EnterQuote(**{**quote, "firm": _SENDER})
 
 
-def _send(sender: Sender, instrument: Instrument, command: c.MemberCommand) -> list[Event]:
+def _send(sender: Sender, instrument: Instrument, command: Sent) -> list[Event]:
     return _accepted(gateway.send(sender, [(instrument.partition, command)])[0])
 
 

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime, time
 from decimal import Decimal
 from typing import Any
@@ -28,10 +28,11 @@ class Total:
     trades: int = 0
     quantity: int = 0
     millionths: int = 0
+    in_percent: bool = False
 
     @property
     def value(self) -> Decimal:
-        return to_decimal(self.millionths)
+        return to_decimal(self.millionths // 100 if self.in_percent else self.millionths)
 
     @property
     def average(self) -> Decimal | None:
@@ -60,7 +61,8 @@ class Position:
         if self.net and self.last_price is None:
             return None
         held = self.net * from_decimal(self.last_price or Decimal())
-        return to_decimal(self.sold.millionths - self.bought.millionths + held)
+        left = self.sold.millionths - self.bought.millionths + held
+        return to_decimal(left // 100 if self.instrument.in_percent else left)
 
 
 @dataclass
@@ -83,7 +85,10 @@ def positions(firm: str, dea_client: str = "") -> list[Position]:
     bought = dict(_totals(_today().filter(buyer=firm, **own[0]), "instrument"))
     sold = dict(_totals(_today().filter(seller=firm, **own[1]), "instrument"))
     listings = Instrument.objects.filter(pk__in=[symbol for (symbol,) in bought | sold]).with_state().order_by("pk")
-    return [Position(each, bought.get((each.pk,), Total()), sold.get((each.pk,), Total())) for each in listings]
+    return [
+        Position(each, *(replace(side.get((each.pk,), Total()), in_percent=each.in_percent) for side in (bought, sold)))
+        for each in listings
+    ]
 
 
 def vbbo_fills(provider: str) -> list[Fills]:

@@ -13,6 +13,7 @@ from admission.admin.base import AdmissionAdmin, WorkflowAdmin
 from admission.admin.parameters import (
     PARAMETER_SETS,
     AttentionFilter,
+    CouponInline,
     ParametersAdmin,
     ParametersForm,
     ReferenceMarketInline,
@@ -118,6 +119,13 @@ class InstrumentAdmin(UploadAdmin, ParametersAdmin):
         (_("Home market"), {"fields": ["home_market", "home_currency"]}),
         *PARAMETER_SETS,
     ]
+
+    def get_inlines(self, request: HttpRequest, obj: Any = None) -> Any:
+        return [*self.inlines, *([CouponInline] if obj is not None and self._is_bond(obj) else [])]
+
+    def _is_bond(self, instrument: Instrument) -> bool:
+        """As it is stored, since the form that makes it one has no coupon yet."""
+        return Instrument.objects.filter(pk=instrument.pk, kind=Instrument.Kind.BOND).exists()
 
     def get_queryset(self, request: HttpRequest) -> Any:
         return super().get_queryset(request).annotate(lacks_provider=lacks_provider(), lacks_rate=lacks_rate())

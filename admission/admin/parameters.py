@@ -1,6 +1,7 @@
 """The parts of the segment's and the instrument's page that concern trading parameters."""
 
-from typing import Any
+from decimal import Decimal
+from typing import TYPE_CHECKING, Any
 
 from django import forms
 from django.contrib import admin
@@ -11,11 +12,13 @@ from django.http import HttpRequest
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from admission import notices
 from admission.admin.base import AdmissionAdmin
-from admission.models import ExchangeRate, Instrument, Licence, ReferenceMarket
+from admission.models import Coupon, ExchangeRate, Instrument, Licence, ReferenceMarket, Segment, options
 from admission.models.operations import HUNDREDTHS
 from admission.models.parameters import DEFAULTS, NAMES
 from portal.core import facts
+from portal.core.amounts import plain
 from portal.core.forms import ModelForm
 
 _GROUPS = {
@@ -43,7 +46,29 @@ PARAMETER_SETS: list[Any] = [
 ]
 
 
-class ParametersForm(ModelForm):
+_OF_EQUIDUCT = {
+    "opening_session",
+    "vbbo_without_home",
+    "safe_order_retry_seconds",
+    "max_price_improvement_percent",
+    *_GROUPS[_("Fair usage")],
+}
+if TYPE_CHECKING:
+    _WithOptions = ModelForm
+else:
+    _WithOptions = type(ModelForm)(
+        "WithOptions", (ModelForm,), {name: option.formfield() for name, option in options.OPTIONS.items()}
+    )
+
+
+def _model_of(record: Instrument | Segment | None) -> str | None:
+    """None for a record that is being entered."""
+    if record is None or record._state.adding:
+        return None
+    return record.segment.model if isinstance(record, Instrument) else record.model
+
+
+class ParametersForm(_WithOptions):
     """Each empty field shows what applies in its place."""
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
@@ -52,7 +77,12 @@ class ParametersForm(ModelForm):
         known = not (of_instrument and self.instance._state.adding)
         inherited = self.instance.segment.in_force if of_instrument and known else DEFAULTS
         pattern = gettext("Segment: %(value)s") if of_instrument else gettext("Default: %(value)s")
-        for name in set(NAMES) & set(self.fields):
+        model = _model_of(self.instance) or ""
+        own = options.in_force(model, self.instance.segment.options if of_instrument and known else None)
+        self.fields = {name: field for name, field in self.fields.items() if name in own or name not in options.OPTIONS}
+        self.initial = {**self.initial, **options.read(self.instance.options)}
+        inherited = inherited | own
+        for name in {*NAMES, *own} & set(self.fields):
             value = facts.words(inherited.get(name)) or gettext("off")
             hint, field = pattern % {"value": value} if known else gettext("As the segment"), self.fields[name]
             if isinstance(field, forms.ChoiceField):
@@ -61,13 +91,31 @@ class ParametersForm(ModelForm):
                 field.widget.attrs["placeholder"] = gettext("Off") if name in self.instance.switched_off else hint
                 field.widget.attrs["class"] = "parameter"
 
+    def clean(self) -> dict[str, Any] | None:
+        given = {name: value for name, value in self.cleaned_data.items() if name in options.OPTIONS}
+        values = (options.read(self.instance.options) | given).items()
+        stored = {name: plain(value) if isinstance(value, Decimal) else value for name, value in values}
+        self.instance.options = {name: value for name, value in stored.items() if value is not None} or None
+        return super().clean()
+
 
 class ParametersAdmin(AdmissionAdmin):
     def get_fieldsets(self, request: HttpRequest, obj: Any = None) -> Any:
-        fieldsets = super().get_fieldsets(request, obj)
-        if obj is None or self.has_change_permission(request, obj):
-            return fieldsets
-        return [*fieldsets[:-1], (_("Exceptions"), {"fields": ["exceptions"]})]
+        *fieldsets, last = super().get_fieldsets(request, obj)
+        editable = obj is None or self.has_change_permission(request, obj)
+        if own := options.names_of(_model_of(obj) or ""):
+            kept = [(title, [n for n in each["fields"] if n not in _OF_EQUIDUCT]) for title, each in fieldsets]
+            fieldsets = [
+                (_("Reference markets") if title == _("VBBO") else title, {"fields": names})
+                for title, names in kept
+                if names
+            ]
+            fieldsets.append((_("Market model"), {"fields": own if editable else ["model_settings"]}))
+        return [*fieldsets, last if editable else (_("Exceptions"), {"fields": ["exceptions"]})]
+
+    @admin.display(description=_("settings in force"))
+    def model_settings(self, record: Any) -> str:
+        return "\n".join(f"{label}: {value}" for label, value in notices.options_of(record))
 
     @admin.display(description=_("switched off"))
     def exceptions(self, record: Any) -> str:
@@ -105,6 +153,11 @@ class ReferenceMarketInline(admin.TabularInline):  # type: ignore[type-arg]
     }
 
 
+class CouponInline(admin.StackedInline):  # type: ignore[type-arg]
+    model = Coupon
+    formfield_overrides = ReferenceMarketInline.formfield_overrides
+
+
 def lacks_provider() -> Any:
     """Whether an instrument takes part in the opening although no full-day provider does (Equiduct § 18(1))."""
 
@@ -119,7 +172,8 @@ def lacks_provider() -> Any:
     )
     all_day = covering(symbol, segment).filter(Exists(provides), kind=Licence.Kind.MARKET_MAKER, full_day=True)
     opens = Exact(Coalesce("opening_session", "segment__opening_session", Value(True)), True)
-    return ExpressionWrapper(Q(opens, ~Exists(all_day), status=Instrument.Status.LISTED), BooleanField())
+    listed = Q(status=Instrument.Status.LISTED, segment__model=Segment.Model.EQUIDUCT)
+    return ExpressionWrapper(Q(opens, ~Exists(all_day), listed), BooleanField())
 
 
 def lacks_rate() -> Any:

@@ -3,7 +3,7 @@ from admission.models.documents import Document, DocumentContent
 from admission.models.firms import AccessCondition, ChangeNotice, Firm, Membership, OrderFeature
 from admission.models.incidents import Incident, Outage
 from admission.models.inclusions import Inclusion
-from admission.models.instruments import Instrument, ReferenceMarket, Segment, TickLadder
+from admission.models.instruments import Coupon, Instrument, ReferenceMarket, Segment, TickLadder
 from admission.models.invitations import Invitation
 from admission.models.licences import Exemption, Extension, Licence, Return
 from admission.models.notices import Notice
@@ -24,6 +24,7 @@ __all__ = [
     "AccessCondition",
     "Algorithm",
     "ChangeNotice",
+    "Coupon",
     "DeaClient",
     "DeaNotification",
     "DeaRegister",

@@ -83,7 +83,12 @@ class Firm(Staged):
     address = prose(_("registered address"), blank=True)
     register_entry = models.CharField(_("commercial register and number"), max_length=120, blank=True)
     management = prose(_("persons who manage and represent it"), blank=True)
-    systems = ChoicesField(_("trading systems"), options=Segment.Model.choices, blank=True)
+    systems = ChoicesField(
+        _("trading systems"),
+        options=Segment.Model.choices,
+        blank=True,
+        help_text=_("The firm trades only on these. With none ticked, that is Equiduct."),
+    )
     settlement_route = prose(
         _("settlement route"), blank=True, help_text=_("The depository or clearing bank, and the account.")
     )
@@ -148,6 +153,10 @@ class Firm(Staged):
     def can_be_deserted(self) -> bool:
         """Whether its one user may leave, because the exchange has no business with it."""
         return self.status in (self.Status.DRAFT, *self.ENDED) and self.memberships.count() == 1
+
+    @property
+    def admitted_systems(self) -> list[str]:
+        return list(self.systems or [Segment.Model.EQUIDUCT])
 
     @property
     def on_short_path(self) -> bool:

@@ -3,14 +3,17 @@
 import re
 from collections.abc import Iterable
 from datetime import time
+from decimal import Decimal
 from typing import Any
 
 from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator
 from django.db import models
 from django.db.models.lookups import Exact
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from admission.models import options as model_options
 from admission.models.fields import POSITIVE, QUANTITY, status_field
 from admission.models.parameters import DEFAULTS, LIMITS, PUBLISHED, Parameters
 from admission.validators import (
@@ -38,10 +41,21 @@ class Segment(Staged, Parameters):
 
     class Model(models.TextChoices):
         EQUIDUCT = "equiduct", "Equiduct"
+        XETRA = "xetra", "Xetra"
+        TRADEGATE = "tradegate", "TRADEGATE"
+        QUOTRIX = "quotrix", "Quotrix"
+        GETTEX = "gettex", "gettex"
+        SPECIALIST = "specialist", _("Specialist")
 
     code = models.CharField(_("code"), primary_key=True, max_length=20, validators=[validate_code])
     name = models.CharField(_("name"), max_length=120)
-    model = models.CharField(_("market model"), max_length=20, choices=Model, default=Model.EQUIDUCT)
+    model = models.CharField(
+        _("market model"),
+        max_length=20,
+        choices=Model,
+        default=Model.EQUIDUCT,
+        help_text=_("A change deletes all orders and quotes. The model's own settings appear once it is saved."),
+    )
     kind = models.CharField(
         _("kind"),
         max_length=20,
@@ -66,6 +80,10 @@ class Segment(Staged, Parameters):
     @property
     def in_force(self) -> dict[str, Any]:
         return self.laid_over(DEFAULTS)
+
+    @property
+    def options_in_force(self) -> dict[str, Any]:
+        return model_options.in_force(self.model, self.options)
 
 
 class TickLadder(models.Model):
@@ -137,6 +155,9 @@ class Instrument(Staged, Parameters):
         ETC = "etc", _("ETC")
         ETN = "etn", _("ETN")
         BOND = "bond", _("Bond")
+        FUND = "fund", _("Fund")
+        DERIVATIVE = "derivative", _("Certificate or warrant")
+        RIGHT = "right", _("Subscription right")
         OTHER = "other", _("Other")
 
     symbol = models.CharField(
@@ -224,6 +245,25 @@ class Instrument(Staged, Parameters):
         """Each parameter as it applies: the instrument's own, else its segment's, else the default."""
         return self.laid_over(self.segment.in_force)
 
+    @property
+    def options_in_force(self) -> dict[str, Any]:
+        return model_options.in_force(self.segment.model, self.segment.options, self.options)
+
+    @property
+    def security_class(self) -> str | None:
+        """The kind as the market models' rules tell securities apart."""
+        if self.kind in (self.Kind.ETC, self.Kind.ETN):
+            return self.Kind.ETF
+        return None if self.kind == self.Kind.OTHER else self.kind
+
+    @property
+    def in_percent(self) -> bool:
+        """Whether prices are percent of the nominal amount, which is the quantity."""
+        return self.kind == self.Kind.BOND
+
+    def value(self, price: Decimal, quantity: int) -> Decimal:
+        return (price * quantity).scaleb(-2) if self.in_percent else price * quantity
+
     def published_limits(self) -> list[tuple[Any, Any]]:
         """Each that is in force, with its label."""
         values = self.in_force
@@ -243,6 +283,37 @@ def within_their_hours(home_market: str, further: Iterable[Any]) -> list[Any]:
     awake = [market for market in further if not market.resting]
     regular = {home_market} | {market.mic for market in awake if not market.replaces}
     return [market for market in awake if not market.replaces or market.replaces in regular]
+
+
+class Coupon(models.Model):
+    """A bond's interest. Without it, the bond trades flat (Düsseldorf trading conditions § 20)."""
+
+    instrument = models.OneToOneField(Instrument, models.CASCADE, related_name="coupon")
+    percent = AmountField(_("interest in % a year"), validators=[*POSITIVE, MaxValueValidator(Decimal(100))])
+    maturity = models.DateField(_("maturity"), help_text=_("Coupon dates run back from it in even steps."))
+    per_year = models.PositiveSmallIntegerField(
+        _("coupons a year"), default=1, choices=[(count, str(count)) for count in (1, 2, 3, 4, 6, 12)]
+    )
+    day_count = models.CharField(
+        _("day count"),
+        max_length=10,
+        default="act/act",
+        choices=[(name, name) for name in ("act/act", "act/360", "act/365", "30e/360")],
+    )
+    interest_from = models.DateField(
+        _("interest from"), null=True, blank=True, help_text=_("Only if the first period is a short one.")
+    )
+
+    class Meta:
+        verbose_name = verbose_name_plural = _("coupon")
+
+    def __str__(self) -> str:
+        terms = facts.listed(self, ["percent", "maturity", "per_year", "day_count", "interest_from"])
+        return "; ".join(f"{label.lower()} {value}" for label, value in terms)
+
+    def clean(self) -> None:
+        if self.interest_from and self.maturity and self.interest_from >= self.maturity:
+            raise ValidationError({"interest_from": _("Must be before the maturity.")})
 
 
 class ReferenceMarket(models.Model):

@@ -37,6 +37,13 @@ class Scoped(Staged):
         return Instrument.objects.filter(named | models.Q(segment=self.segment_id) if self.segment_id else named)
 
 
+class LicenceQuerySet(models.QuerySet["Licence"]):
+    def covering(self, instrument: Instrument, kind: str) -> "LicenceQuerySet":
+        """Those in force. One may come twice."""
+        scope = models.Q(segment=instrument.segment_id) | models.Q(instruments=instrument.pk)
+        return self.filter(scope, kind=kind, status=Licence.Status.ACTIVE).exclude(excepted=instrument.pk)
+
+
 class Licence(Scoped):
     """Admission as a market maker or as a liquidity provider. A provider acts only where it is a market maker too."""
 
@@ -98,6 +105,8 @@ class Licence(Scoped):
     )
     no_promise_buys = models.BooleanField(_("fills buy orders without the promise"), default=False)
     no_promise_sells = models.BooleanField(_("fills sell orders without the promise"), default=False)
+
+    objects = LicenceQuerySet.as_manager()
 
     class Meta:
         ordering = ["firm", "id"]

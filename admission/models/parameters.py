@@ -119,6 +119,8 @@ class Parameters(models.Model):
         blank=True,
         help_text=_("These do not apply here, whatever the segment or the default says."),
     )
+    # Those of `admission.models.options` that are set here.
+    options = models.JSONField(null=True, blank=True, editable=False)
 
     class Meta:
         abstract = True

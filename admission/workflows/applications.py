@@ -9,7 +9,7 @@ from django.utils.text import slugify
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from admission.models import AccessCondition, Document, Firm, Trader
+from admission.models import AccessCondition, Document, Firm, Segment, Trader
 from portal.core import facts
 from portal.core.forms import ActForm
 
@@ -89,7 +89,9 @@ class DraftForm(ActForm):
 class StartForm(DraftForm):
     def prepare(self) -> None:
         super().prepare()
-        self.initial["systems"] = [value for value, _label in self.fields["systems"].choices]  # type: ignore[attr-defined]
+        self.initial["systems"] = sorted(set(Segment.objects.values_list("model", flat=True))) or [
+            Segment.Model.EQUIDUCT
+        ]
 
     def clean_name(self) -> str:
         name: str = self.cleaned_data["name"]

@@ -48,13 +48,18 @@ class NegotiatedSerializer(serializers.Serializer[Any]):
 
 class DaySerializer(_Figures):
     negotiated = serializers.SerializerMethodField(help_text="Negotiated trades, which the other figures leave out.")
+    aside = serializers.SerializerMethodField(help_text="Midpoint and other trades that set no last price, likewise.")
     day = serializers.SerializerMethodField()
     previous_close = OptionalText(help_text="Null on the first trading day after a corporate action.")
     change_percent = serializers.SerializerMethodField()
 
     @extend_schema_field(NegotiatedSerializer)
     def get_negotiated(self, candle: Candle) -> dict[str, Any]:
-        return asdict(candles.negotiated(self.context["standing"], candle.start))
+        return asdict(candles.negotiated(self.context["instrument"], self.context["standing"], candle.start))
+
+    @extend_schema_field(NegotiatedSerializer)
+    def get_aside(self, candle: Candle) -> dict[str, Any]:
+        return asdict(candles.aside(self.context["instrument"], self.context["standing"], candle.start))
 
     def get_day(self, candle: Candle) -> str:
         return str(timezone.localdate(candle.start))
@@ -90,4 +95,4 @@ class Day(PublicView):
             day, standing = late.today(instrument, moment), late.standing(instrument.trades.all(), moment)
         else:
             day, standing = candles.today(instrument), instrument.trades.standing()
-        return Response(DaySerializer(day, context={"standing": standing}).data)
+        return Response(DaySerializer(day, context={"instrument": instrument, "standing": standing}).data)

@@ -62,6 +62,26 @@ def _levels() -> serializers.ListField:
     return serializers.ListField(child=level, help_text="Up to ten [price, quantity, orders], best first.")
 
 
+class PublicQuoteSerializer(serializers.Serializer[Any]):
+    bid = serializers.CharField()
+    bid_quantity = serializers.IntegerField(help_text="0 if the side is indicative.")
+    ask = serializers.CharField()
+    ask_quantity = serializers.IntegerField()
+
+
+class SurplusSerializer(serializers.Serializer[Any]):
+    side = serializers.CharField()
+    quantity = serializers.IntegerField()
+
+
+class PriceSerializer(serializers.Serializer[Any]):
+    instrument = serializers.CharField()
+    time = serializers.CharField()
+    kind = serializers.CharField(help_text="`valuation`, `price_fixed` or `knock_out`.")
+    price = OptionalText()
+    suffixes = serializers.ListField(child=serializers.CharField())
+
+
 class DepthSerializer(serializers.Serializer[Any]):
     instrument = serializers.CharField()
     sequence = serializers.IntegerField()
@@ -70,9 +90,14 @@ class DepthSerializer(serializers.Serializer[Any]):
     asks = _levels()
     indicative_price = OptionalText(help_text="In an auction: its price if it ended now. Null if nothing would trade.")
     indicative_volume = serializers.IntegerField(allow_null=True, help_text="Null outside an auction.")
-    auction_reason = OptionalText(help_text="`scheduled`, `opening`, `volatility`, `staff` or `resumption`.")
+    auction_reason = OptionalText(help_text="Such as `scheduled`, `opening`, `volatility`, `staff` or `resumption`.")
     auction_ends = OptionalText(help_text="Null unless a timer ends the auction.")
     vbbo_halted_by_staff = serializers.BooleanField(help_text="`vbbo/` knows the other causes of a halt too.")
+    quote = PublicQuoteSerializer(required=False, help_text="Where one firm's quote bounds the prices.")
+    spot_quote = PublicQuoteSerializer(required=False)
+    surplus = SurplusSerializer(required=False, help_text="In market balancing, at `indicative_price`.")
+    suffix = serializers.CharField(required=False, help_text="Stands for a specialist's price during a halt.")
+    redemption_price = serializers.CharField(required=False, help_text="The only price after a knock-out.")
 
 
 class PrintSerializer(serializers.Serializer[Any]):
@@ -87,6 +112,8 @@ class PrintSerializer(serializers.Serializer[Any]):
     corrects = serializers.IntegerField(allow_null=True, help_text="With CANC or AMND: the `id` of the earlier print.")
     traded_at = serializers.CharField(help_text="Before `time` for a negotiated trade or a correction.")
     price_note = serializers.CharField(allow_null=True, help_text="NT, O or CT (Exchange Rules § 37l).")
+    sets_price = serializers.BooleanField(help_text="Whether the last price and the candles count it.")
+    suffixes = serializers.ListField(child=serializers.CharField(), help_text="A specialist's (Düsseldorf § 33).")
     cursor = serializers.CharField(help_text="As `since`, it makes /ws/market/ go on after this print.")
 
 
@@ -179,6 +206,24 @@ class Prints(PublicView):
             public.trade_print(trade) | {"cursor": cursors.encode({trade.partition: trade.id})} for trade in trades
         ]
         return self.get_paginated_response(prints)
+
+
+class Prices(PublicView):
+    @extend_schema(responses=PriceSerializer(many=True))
+    def get(self, request: Request, name: str) -> Response:
+        """The prices without turnover, newest first: valuations, a specialist's notes and knock-outs."""
+        prices = self.paginate_queryset(self.sight.among(self.get_object().prices.order_by("-id"))) or []
+        return self.get_paginated_response([public.price(each) for each in prices])
+
+
+class Listings(ListModelMixin, PublicView):
+    def filter_queryset(self, queryset: QuerySet[Any]) -> QuerySet[Any]:
+        return public.listings_of(self.get_object(), self.sight).prefetch_related("reference_markets")
+
+    @extend_schema(responses=InstrumentSerializer(many=True))
+    def get(self, request: Request, name: str) -> Response:
+        """All listings of this one's ISIN."""
+        return self.list(request)
 
 
 class Vbbo(PublicView):

@@ -10,6 +10,8 @@ urlpatterns = [
     path("instruments/<str:name>/", instruments.InstrumentDetail.as_view()),
     path("instruments/<str:name>/depth/", instruments.Depth.as_view()),
     path("instruments/<str:name>/trades/", instruments.Prints.as_view()),
+    path("instruments/<str:name>/prices/", instruments.Prices.as_view()),
+    path("instruments/<str:name>/listings/", instruments.Listings.as_view()),
     path("instruments/<str:name>/vbbo/", instruments.Vbbo.as_view()),
     path("instruments/<str:name>/candles/", figures.Candles.as_view()),
     path("instruments/<str:name>/day/", figures.Day.as_view()),

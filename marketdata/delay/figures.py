@@ -22,8 +22,8 @@ def standing(trades: QuerySet[Trade], moment: datetime) -> QuerySet[Trade]:
 
 
 def made_by(trades: QuerySet[Trade], moment: datetime) -> QuerySet[Trade]:
-    """Those that the engine had made by then, whatever became of them."""
-    return trades.filter(time__lte=moment, corrects=None).exclude(kind=TradeKind.NEGOTIATED)
+    """Those that had set the last price by then, whatever became of them."""
+    return trades.filter(time__lte=moment, corrects=None, aside=False).exclude(kind=TradeKind.NEGOTIATED)
 
 
 def counted(trades: QuerySet[Trade], moment: datetime) -> Iterator[Trade]:

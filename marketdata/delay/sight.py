@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
-from typing import Any
+from typing import Any, TypeVar
 
 from django.db.models import QuerySet
 from django.utils import timezone
@@ -14,7 +14,9 @@ from marketdata.delay import past
 from marketdata.models import Policy
 from portal.core.models import ApiKey, Role
 from trading import cursors
-from trading.models import Trade
+from trading.models import Price, Trade
+
+P = TypeVar("P", Trade, Price)
 
 
 @dataclass(frozen=True)
@@ -32,8 +34,8 @@ class Sight:
         """Their `state` is that of the moment."""
         return past.instruments(self.moment) if self.delay else Instrument.objects.all()
 
-    def among(self, trades: QuerySet[Trade]) -> QuerySet[Trade]:
-        return trades.filter(time__lte=self.moment) if self.delay else trades
+    def among(self, published: QuerySet[P]) -> QuerySet[P]:
+        return published.filter(time__lte=self.moment) if self.delay else published
 
     def position(self) -> cursors.Position:
         return past.position(self.moment) if self.delay else cursors.present()

@@ -32,9 +32,7 @@ def arbitrage(walk: Walk, state: MarketState) -> EnterOrder | None:
         limit = walk.away(-SIGN[side])
         if best is not None and (limit - from_decimal(best)) * SIGN[side] >= 0:
             quantity = MAX_QUANTITY // 1000 // walk.lot * walk.lot or walk.lot
-            return _order(
-                walk, Terms(side, quantity, price=limit, condition=Condition.IOC, capacity=Capacity.PRINCIPAL)
-            )
+            return order(walk, Terms(side, quantity, price=limit, condition=Condition.IOC, capacity=Capacity.PRINCIPAL))
     return None
 
 
@@ -45,13 +43,13 @@ def resting_orders(walk: Walk, state: MarketState, now: int, most: int) -> list[
         for ticks in walk.random.sample(range(1, 2 * LEVELS), min(most, LEVELS - len(levels))):
             until = now + walk.random.randint(*_RESTING_SECONDS) * 1_000_000
             price, quantity = walk.away(-SIGN[side] * ticks), 3 * walk.retail_quantity()
-            orders.append(_order(walk, Terms(side, quantity, price=price, validity=Validity.GTT, expire_time=until)))
+            orders.append(order(walk, Terms(side, quantity, price=price, validity=Validity.GTT, expire_time=until)))
     return orders
 
 
 def vbbo_order(walk: Walk) -> EnterOrder:
     side = walk.random.choice(list(Side))
-    return _order(walk, Terms(side, walk.retail_quantity(), OrderType.MARKET, route=Route.VBBO))
+    return order(walk, Terms(side, walk.retail_quantity(), OrderType.MARKET, route=Route.VBBO))
 
 
 def self_trade(walk: Walk, now: int) -> list[EnterOrder]:
@@ -59,8 +57,8 @@ def self_trade(walk: Walk, now: int) -> list[EnterOrder]:
     quantity, own = walk.retail_quantity(), Capacity.PRINCIPAL
     buy = Terms(Side.BUY, quantity, price=walk.mid, validity=Validity.GTT, expire_time=now + 5_000_000, capacity=own)
     sell = Terms(Side.SELL, quantity, price=walk.mid, condition=Condition.IOC, capacity=own)
-    return [_order(walk, buy), _order(walk, sell)]
+    return [order(walk, buy), order(walk, sell)]
 
 
-def _order(walk: Walk, terms: Terms) -> EnterOrder:
+def order(walk: Walk, terms: Terms) -> EnterOrder:
     return EnterOrder(walk.symbol, "", f"simulated-{_RUN}-{next(_NUMBERS)}", terms)

@@ -11,7 +11,7 @@ from django.utils import timezone
 
 from admission.models import Instrument
 from marketdata.models import FeedActivity
-from marketdata.simulator import members
+from marketdata.simulator import dealing, members
 from marketdata.simulator.walk import Walk
 from portal.core import clock
 from portal.core.api.problems import Problem
@@ -19,15 +19,17 @@ from portal.core.models import User
 from trading import instruments
 from trading.engine.commands import CancelAll, MemberCommand, SetReferenceBook, WithdrawQuote
 from trading.engine.prices import from_decimal
-from trading.engine.vocabulary import ReferenceStatus
+from trading.engine.vocabulary import ReferenceStatus, Route
 from trading.models import Quote
 from trading.runtime import gateway
-from trading.runtime.senders import Sender
+from trading.runtime.dealing import DealingQuestion
+from trading.runtime.senders import Sender, Sent
 
 log = logging.getLogger(__name__)
 
 _MOVES = 0.25
 _VBBO_ORDERS = 0.4
+_DEALT_ORDERS = 0.25
 _REFRESH_EVERY = 20
 _SELF_TRADE_AT_STEP = 10
 # An instrument that a real feed has sent data for is left to that feed for this long.
@@ -40,6 +42,8 @@ class Simulation:
         self._random = Random(seed)
         self._listings: dict[str, Instrument] = {}
         self._walks: dict[str, Walk] = {}
+        # Those of the market models without a VBBO.
+        self._dealt: dict[str, Walk] = {}
         self._fed: set[str] = set()
         self._steps = 0
 
@@ -64,16 +68,45 @@ class Simulation:
         self._make_markets(own + self._follow_feeds(), own)
         self._send_books(own if self._steps % _REFRESH_EVERY == 0 else moved)
         self._send_retail_orders(own)
+        self._deal()
         self._steps += 1
 
     def _read_listings(self) -> None:
         listed = Instrument.objects.filter(pk__in=self._symbols, status=Instrument.Status.LISTED)
         listed = listed.select_related("segment", "state", "tick_ladder").prefetch_related("reference_markets")
         self._listings = {listing.pk: listing for listing in listed if instruments.state_of(listing).last_price}
-        self._walks = {symbol: self._walk(listing) for symbol, listing in self._listings.items()}
+        walks = {symbol: self._walk(listing) for symbol, listing in self._listings.items()}
+        with_vbbo = {each.pk for each in self._listings.values() if Route.VBBO in instruments.offer_of(each).routes}
+        self._walks = {symbol: walk for symbol, walk in walks.items() if symbol in with_vbbo}
+        self._dealt = {symbol: walk for symbol, walk in walks.items() if symbol not in with_vbbo}
+
+    def _deal(self) -> None:
+        """The other market models. The first maker is their only one, and a second listing follows the first."""
+        if not (self._dealt and self._makers):
+            return
+        maker, leading = self._makers[0], {self._listings[symbol].isin: walk for symbol, walk in self._walks.items()}
+        firm, partitions = maker.membership.firm_id, {self._listings[symbol].partition for symbol in self._dealt}
+        waiting = {
+            each.instrument: each for each in gateway.dealings(partitions, DealingQuestion(firm, [*self._dealt]))
+        }
+        standing = {quote.instrument_id: quote for quote in Quote.objects.filter(firm=firm, instrument__in=self._dealt)}
+        commands: list[Sent] = []
+        for symbol, walk in self._dealt.items():
+            listing = self._listings[symbol]
+            if listing.isin in leading:
+                walk.mid = walk.ladder.round_up(leading[listing.isin].mid)
+            elif self._random.random() < _MOVES:
+                walk.step()
+            commands += dealing.of_maker(walk, listing, standing.get(symbol), waiting.get(symbol))
+        self._send(maker, commands)
+        first, walks = self._steps == 0, list(self._dealt.values())
+        if first or self._random.random() < _DEALT_ORDERS:
+            for walk in walks if first else [self._random.choice(walks)]:
+                listing = self._listings[walk.symbol]
+                self._send(self._retail, list(dealing.of_clients(walk, listing, self._random, 8 if first else 2)))
 
     def _walk(self, listing: Instrument) -> Walk:
-        ladder, walk = instruments.ladder_of(listing), self._walks.get(listing.pk)
+        ladder, walk = instruments.ladder_of(listing), self._walks.get(listing.pk) or self._dealt.get(listing.pk)
         if walk is not None and (walk.ladder, walk.lot) == (ladder, listing.lot):
             return walk
         return Walk(
@@ -81,7 +114,7 @@ class Simulation:
         )
 
     def _yield_to_feeds(self) -> None:
-        recent = FeedActivity.objects.filter(instrument__in=self._listings, seen_at__gt=timezone.now() - FEED_HOLDS_FOR)
+        recent = FeedActivity.objects.filter(instrument__in=self._walks, seen_at__gt=timezone.now() - FEED_HOLDS_FOR)
         sources = set(recent.values_list("instrument_id", "market"))
         fed = {symbol for symbol, _ in sources}
         for symbol in sorted(fed - self._fed):
@@ -142,7 +175,7 @@ class Simulation:
         for maker in self._makers:
             self._send(maker, [WithdrawQuote(symbol, "")])
 
-    def _send(self, user: User, commands: list[MemberCommand]) -> None:
+    def _send(self, user: User, commands: Sequence[Sent]) -> None:
         if not commands:
             return
         try:

@@ -37,6 +37,7 @@ _GRANTS: dict[StaffGroup, dict[str, tuple[str, ...]]] = {
         "admission.tickladder": _EDIT,
         # Rows within an instrument's form.
         "admission.referencemarket": (*_EDIT, "delete"),
+        "admission.coupon": (*_EDIT, "delete"),
         "trading": _EDIT,
         "settlement": _VIEW,
         "usage": _VIEW,

@@ -33,7 +33,7 @@ for (const name of ["pointerup", "pointercancel", "contextmenu", "blur"]) addEve
 
 function close(editor) {
   editor.cells[0].replaceChildren();
-  editor.previousElementSibling.querySelector("[hx-get]").focus();
+  editor.previousElementSibling.querySelector("[hx-get]")?.focus();
 }
 
 holder.addEventListener("click", ({ target }) => target.matches("[data-close]") && close(target.closest(".editor")));
@@ -41,7 +41,7 @@ holder.addEventListener("keydown", ({ key, target }) => key === "Escape" && targ
 holder.addEventListener("htmx:afterSwap", ({ target }) => {
   const editor = target.closest(".editor");
   if (!editor) return;
-  const field = editor.querySelector(".is-invalid") ?? editor.querySelector("input:not([type=hidden])");
+  const field = editor.querySelector("input.is-invalid") ?? editor.querySelector("input:not([type=hidden])");
   field ? field.select() : editor.querySelector("form") ?? close(editor);
 });
 

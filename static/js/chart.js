@@ -41,7 +41,7 @@ function showDay(figures) {
   const change = figures.change_percent === null ? null : Number(figures.change_percent), beside = document.querySelector(".last-price .change");
   change === null ? beside.replaceChildren() : showChange(beside, change);
   for (const element of document.querySelectorAll("[data-day]")) {
-    const name = element.dataset.day, value = name === "negotiated" ? figures.negotiated.volume : figures[name];
+    const name = element.dataset.day, value = ["negotiated", "aside"].includes(name) ? figures[name].volume : figures[name];
     if (name === "change_percent") showChange(element, change);
     else if (name === "turnover") element.textContent = quantity(BigInt(value.split(".")[0]));
     else element.textContent = typeof value === "number" ? quantity(value) : price(value, decimals);

@@ -14,7 +14,25 @@ function addCell(row, className, text = "") {
   return cell;
 }
 
-function showAuction({ auction_reason: reason, auction_ends: ends, indicative_price, indicative_volume }) {
+const mark = (text, title = "") => Object.assign(document.createElement("abbr"), { className: "flag", title, textContent: text });
+
+// What only a quote-driven market publishes.
+function showQuotes(depth) {
+  const holder = document.getElementById("quoted");
+  if (!holder) return;
+  const side = (quote, name) => `${price(quote[name], live.decimals)} (${quote[`${name}_quantity`] ? quantity(quote[`${name}_quantity`]) : holder.dataset.indicative})`;
+  for (const figure of holder.querySelectorAll("[data-quoted]")) {
+    const name = figure.dataset.quoted, value = depth[name];
+    if (name.endsWith("quote")) {
+      update(figure, value ? `${side(value, "bid")} / ${side(value, "ask")}` : "–");
+      continue;
+    }
+    figure.hidden = figure.previousElementSibling.hidden = !value;
+    figure.replaceChildren(name === "suffix" ? mark(value, live.suffixes[value]) : price(value, live.decimals));
+  }
+}
+
+function showAuction({ auction_reason: reason, auction_ends: ends, indicative_price, indicative_volume, surplus }) {
   document.getElementById("auction").hidden = !reason;
   if (!reason) return;
   document.querySelector('[data-auction="reason"]').textContent = live.auctions[reason];
@@ -22,11 +40,15 @@ function showAuction({ auction_reason: reason, auction_ends: ends, indicative_pr
   end.textContent = ends ? end.dataset.until.replace("{time}", time(ends)) : end.dataset.open;
   update(document.querySelector('[data-live="indicative-price"]'), price(indicative_price, live.decimals));
   update(document.querySelector('[data-live="indicative-volume"]'), quantity(indicative_volume));
+  const left = document.getElementById("surplus");
+  left.hidden = !surplus;
+  if (surplus) update(left.lastElementChild, left.dataset[surplus.side].replace("{quantity}", quantity(surplus.quantity)));
 }
 
 function showDepth(depth) {
   const { phase, bids, asks } = depth;
   showAuction(depth);
+  showQuotes(depth);
   showPhase(document.querySelector('[data-live="phase"] .badge'), live.phases[phase]);
   const largest = Math.max(...[...bids, ...asks].map((level) => level[1]));
   const body = document.createElement("tbody");
@@ -60,9 +82,8 @@ function showPrint(print) {
   addCell(row, "num fw-medium", price(print.price, live.decimals));
   addCell(row, "num", quantity(print.quantity));
   const kind = addCell(row, "text-secondary", live.kinds[print.kind]);
-  for (const flag of print.flags) {
-    kind.append(" ", Object.assign(document.createElement("abbr"), { className: "flag", title: live.flags[flag] ?? "", textContent: flag }));
-  }
+  for (const suffix of print.suffixes) kind.append(" ", mark(suffix, live.suffixes[suffix]));
+  for (const flag of print.flags) kind.append(" ", mark(flag, live.flags[flag]));
   row.dataset.print = print.id;
   if (print.flags.includes("CANC")) {
     for (const each of [row, body.querySelector(`[data-print="${print.corrects}"]`)]) each?.classList.add("cancelled");
@@ -84,6 +105,7 @@ function showVbbo(vbbo) {
 }
 
 function followVbbo() {
+  if (!document.getElementById("vbbo")) return;
   const wanted = Number(document.getElementById("id_quantity").value);
   const options = Number.isInteger(wanted) && wanted >= 1 && wanted <= MAX_QUANTITY ? { quantity: wanted } : {};
   stream.subscribe("vbbo", [live.symbol], showVbbo, options);

@@ -1,9 +1,9 @@
 // What a print means for an instrument's figures.
 const latest = new Map();
 
-// A negotiated trade sets no last price. After a correction, only the venue knows which one stands.
+// A negotiated or midpoint trade sets no last price. After a correction, only the venue knows which one stands.
 export async function followLastPrice(print, show) {
-  if (print.kind === "negotiated") return;
+  if (!print.sets_price) return;
   latest.set(print.instrument, print);
   if (print.corrects === null) return show(print.price);
   while (latest.get(print.instrument) === print) {

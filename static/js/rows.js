@@ -1,4 +1,4 @@
-// Keeps a table of instruments live: the market overview, or the watch list.
+// Keeps a table of instruments live: the market overview, the watch list, or an ISIN's listings.
 import { millionths, price, quantity, showChange, showPhase, update } from "./figures.js";
 import { followLastPrice } from "./prints.js";
 import { MarketStream } from "./stream.js";
@@ -13,20 +13,20 @@ const turnovers = new Map();
 function addTurnover({ instrument, price: each, quantity: size, flags }) {
   const [units, fraction = ""] = rows.get(instrument).dataset.turnover.split(".");
   const before = turnovers.get(instrument) ?? BigInt(units + fraction.padEnd(6, "0"));
-  const after = before + millionths(each) * BigInt(flags.includes("CANC") ? -size : size);
+  const after = before + (millionths(each) * BigInt(flags.includes("CANC") ? -size : size)) / (rows.get(instrument).dataset.percent ? 100n : 1n);
   turnovers.set(instrument, after);
   cell(instrument, "turnover").textContent = after ? quantity(after / 1000000n) : "–";
 }
 
 function showPrint(print) {
-  if (print.kind === "negotiated") return;
+  if (!print.sets_price) return;
   const { instrument } = print, { base } = rows.get(instrument).dataset;
   // The figures of a new day start from another close.
   if (new Date(print.time) >= new Date(table.dataset.dayEnds)) return location.reload();
   const isOfToday = new Date(print.traded_at) >= new Date(table.dataset.dayStarts);
   followLastPrice(print, (last) => {
     show(instrument, "last", last);
-    if (isOfToday) showChange(cell(instrument, "change"), base && last ? (100 * (last - base)) / base : null);
+    if (isOfToday && cell(instrument, "change")) showChange(cell(instrument, "change"), base && last ? (100 * (last - base)) / base : null);
   });
   if (isOfToday && cell(instrument, "turnover")) addTurnover(print);
 }

@@ -2,13 +2,14 @@
 import { fromMillionths, millionths, price } from "./figures.js";
 
 const ticket = () => document.getElementById("ticket");
-const isShown = (name) => !ticket().querySelector(`[data-field="${name}"]`).hidden;
+const isShown = (name) => ticket().querySelector(`[data-field="${name}"]`)?.hidden === false;
+const chosen = (control) => (control.type === "checkbox" && !control.checked ? "" : control.value);
 let vbbo = {};
 
 function showFields() {
   const { dataset, elements } = ticket();
-  for (const [name, conditions] of Object.entries(JSON.parse(dataset.shownIf))) {
-    const applies = Object.entries(conditions).every(([other, values]) => values.includes(elements[other].value));
+  for (const [name, cases] of Object.entries(JSON.parse(dataset.shownIf))) {
+    const applies = cases.some((each) => Object.entries(each).every(([other, values]) => values.includes(chosen(elements[other]))));
     ticket().querySelector(`[data-field="${name}"]`).hidden = !applies;
   }
 }
@@ -17,10 +18,11 @@ function showFields() {
 function valuation(quantity, limit) {
   const { side, route } = ticket().elements, buys = side.value === "buy";
   const expected = vbbo.quantity === Number(quantity) ? millionths(vbbo[buys ? "ask" : "bid"]) : null;
-  const atVbbo = route.value !== "book" && !isShown("stop_price");
+  const atVbbo = route?.value.startsWith("vbbo") && !isShown("stop_price");
   if (atVbbo && expected && (!limit || (buys ? expected <= limit : expected >= limit))) return [expected, "vbbo"];
-  if (isShown("price")) return [limit, "limit"];
-  if (isShown("stop_price")) return [millionths(ticket().elements.stop_price.value), "stop"];
+  const isOptional = ["trailing_stop", "on_event"].includes(ticket().elements.type.value);
+  if (isShown("price") && (limit || !isOptional)) return [limit, "limit"];
+  if (isShown("stop_price") && !isOptional) return [millionths(ticket().elements.stop_price.value), "stop"];
   return [millionths(document.querySelector('[data-live="last"]').dataset.price), "last"];
 }
 
@@ -30,7 +32,7 @@ function showFigures() {
   const quantity = /^\s*\d{1,10}\s*$/.test(elements.quantity.value) ? BigInt(elements.quantity.value) : null;
   const [each, basis] = valuation(quantity, limit);
   figure("basis").textContent = figure("basis").dataset[basis];
-  figure("value").textContent = each && quantity ? price(fromMillionths(each * quantity), 2) : "–";
+  figure("value").textContent = each && quantity ? price(fromMillionths((each * quantity) / ("percent" in dataset ? 100n : 1n)), 2) : "–";
   const at = limit ?? millionths(document.querySelector('[data-live="last"]').dataset.price) ?? 0n;
   const [, tick] = JSON.parse(dataset.ticks).findLast(([start]) => start <= at);
   figure("tick").textContent = price(fromMillionths(BigInt(tick)), 2);
@@ -50,7 +52,7 @@ document.addEventListener("vbbo", ({ detail }) => ((vbbo = detail), show()));
 function takeLevel({ level, side }) {
   const { elements } = ticket();
   elements.side.value = side === "ask" ? "buy" : "sell";
-  if (elements.type.value !== "iceberg") elements.type.value = "limit";
+  if (!isShown("price")) elements.type.value = "limit";
   elements.price.value = level;
   show();
   setTimeout(() => elements.quantity.focus());

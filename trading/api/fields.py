@@ -51,8 +51,8 @@ class ShortCodeField(WholeNumberField):
 
 
 class QuantityField(WholeNumberField):
-    def __init__(self, **kwargs: Any) -> None:
-        super().__init__(min_value=1, max_value=prices.MAX_QUANTITY, **kwargs)
+    def __init__(self, least: int = 1, **kwargs: Any) -> None:
+        super().__init__(min_value=least, max_value=prices.MAX_QUANTITY, **kwargs)
 
 
 class InstrumentField(TextField):

@@ -6,6 +6,7 @@ from uuid import uuid4
 from rest_framework import serializers
 
 from portal.core.api.parsing import FlagField, QuickSerializer, TextField, WholeNumberField, WordField
+from trading import extras
 from trading.api.fields import (
     DayField,
     InstrumentField,
@@ -18,10 +19,11 @@ from trading.api.fields import (
 from trading.engine import vocabulary as v
 from trading.engine.commands import MAX_REFILL_TICKS, Amendment
 from trading.engine.prices import MAX_VALUE
-from trading.engine.terms import MAX_CLIENT_ORDER_ID_LENGTH, Terms
+from trading.engine.terms import MAX_CLIENT_ORDER_ID_LENGTH
 from trading.services import NewOrder
 
 MAX_BATCH = 500
+MAX_MARK = 64
 
 
 class IdsSerializer(QuickSerializer):
@@ -70,11 +72,25 @@ class NewOrderSerializer(_Changeable):
     client_code = ShortCodeField(required=False, help_text="Your short code for the client.")
     decision_code = ShortCodeField(required=False, help_text="Your short code for who decided to invest.")
     execution_code = ShortCodeField(required=False, help_text="Your short code for who decided on the execution.")
+    restriction = WordField(v.Restriction, required=False, help_text="The part of the day that it is confined to.")
+    second_price = PriceField(
+        required=False, help_text="The limit after a one-cancels-other order's stop, or of a volume discovery."
+    )
+    trail_amount = PriceField(required=False, help_text="A trailing stop's distance.")
+    trail_percent = PriceField(required=False, help_text="The same in percent.")
+    event_source = TextField(max_length=4, required=False, help_text="The MIC that an on-event order watches.")
+    event_direction = WordField(v.Direction, required=False)
+    event_price = PriceField(required=False)
+    self_match_id = TextField(
+        max_length=MAX_MARK, required=False, help_text="Only orders that share it are kept apart."
+    )
+    request_id = TextField(max_length=MAX_MARK, required=False, help_text="Accepts the answer to this request.")
+    skip_checks = FlagField(required=False, help_text="Waives the pre-trade check (Munich § 9(3)).")
 
     def validate(self, attrs: dict[str, Any]) -> NewOrder:
         instrument, client_order_id = attrs.pop("instrument"), attrs.pop("client_order_id", None)
         ids = _take_ids(attrs)
-        terms = Terms(**attrs)
+        terms = extras.terms_of(attrs)
         if contradictions := terms.contradictions():
             raise serializers.ValidationError(contradictions)
         return NewOrder(instrument, client_order_id or uuid4().hex, terms, **ids)
@@ -113,9 +129,10 @@ class CancelAllSerializer(IdsSerializer):
 class NewQuoteSerializer(IdsSerializer):
     instrument = InstrumentField()
     bid = PriceField()
-    bid_quantity = QuantityField()
+    bid_quantity = QuantityField(least=0, help_text="0 makes the side indicative, where the market model allows it.")
     ask = PriceField()
-    ask_quantity = QuantityField()
+    ask_quantity = QuantityField(least=0)
+    spot = FlagField(required=False, help_text="A quote for spot trading, beside the other (Exchange Rules § 34).")
     refill_ticks = WholeNumberField(min_value=1, max_value=MAX_REFILL_TICKS, required=False)
 
 

@@ -9,7 +9,10 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from portal.core.api.parsing import TimeField
+from trading import extras
 from trading.models import Order, Trade
+
+_NO_EXTRAS = dict.fromkeys(sorted(extras.NAMES)) | {"skip_checks": False}
 
 
 class OptionalText(serializers.CharField):
@@ -30,6 +33,7 @@ class _OfARow(serializers.Serializer[Any]):
         return [
             (name, attrgetter(*field.source_attrs) if field.source_attrs else lambda row: row, field.to_representation)
             for name, field in self.fields.items()
+            if name not in extras.NAMES
         ]
 
     def to_representation(self, instance: Any) -> dict[str, Any]:
@@ -53,6 +57,7 @@ class TradeSerializer(_OfARow):
     corrects = serializers.IntegerField(source="corrects_id", allow_null=True, help_text="The trade that it replaces.")
     replaced_by = serializers.IntegerField(allow_null=True)
     negotiation = serializers.IntegerField(allow_null=True, help_text="The report behind a negotiated trade.")
+    suffixes = serializers.ListField(source="suffix_list", child=serializers.CharField(), help_text="A specialist's.")
 
     def get_flags(self, trade: Trade) -> list[str]:
         return trade.flags.split()
@@ -104,6 +109,17 @@ class OrderSerializer(_OfARow):
     client_code = serializers.IntegerField(allow_null=True)
     decision_code = serializers.IntegerField(allow_null=True)
     execution_code = serializers.IntegerField(allow_null=True)
+    restriction = OptionalText()
+    second_price = OptionalText()
+    trail_amount = OptionalText()
+    trail_percent = OptionalText()
+    event_source = OptionalText()
+    event_direction = OptionalText()
+    event_price = OptionalText()
+    self_match_id = OptionalText()
+    request_id = OptionalText()
+    skip_checks = serializers.BooleanField()
+    working_stop = OptionalText(help_text="The stop that a trailing stop has reached. Null until it has moved.")
     working_type = serializers.CharField(help_text="What it works as now, such as `safe` for a triggered market stop.")
     working_price = OptionalText(help_text="The limit that it has now, such as a peg's. Null for none.")
     triggered = serializers.BooleanField(allow_null=True, help_text="Null unless the order is a stop.")
@@ -119,6 +135,11 @@ class OrderSerializer(_OfARow):
     created_at = TimeField()
     updated_at = TimeField()
     trades = TradeSerializer(many=True)
+
+    def to_representation(self, instance: Any) -> dict[str, Any]:
+        document = super().to_representation(instance)
+        document.update(_NO_EXTRAS)
+        return document if instance.extras is None else document | extras.document(instance.extras)
 
 
 def order_document(firm: str, order: Order | None) -> dict[str, Any]:

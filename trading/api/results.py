@@ -7,6 +7,7 @@ from portal.core import database
 from portal.core.api.problems import Problem
 from trading import services
 from trading.api.responses import QuoteSerializer, order_document
+from trading.engine.prices import to_decimal
 from trading.engine.vocabulary import OrderStatus
 from trading.models import Quote, Trade
 
@@ -57,6 +58,10 @@ def _standing(firm: str, entries: list[services.QuoteEntry]) -> list[Document]:
     for entry in entries:
         gone = Quote(instrument_id=entry.instrument, bid_quantity=0, ask_quantity=0)
         quote: Any = quotes.get(entry.instrument, gone)
+        if spot := entry.spot:
+            sides = {"bid": spot.bid and to_decimal(spot.bid), "ask": spot.ask and to_decimal(spot.ask)}
+            sizes = {"bid_quantity": spot.bid_quantity, "ask_quantity": spot.ask_quantity}
+            quote = Quote(instrument_id=entry.instrument, **sides, **sizes)
         quote.trades = [trades[id] for id in entry.trade_ids if id in trades]
         documents.append(serializer.to_representation(quote))
     return documents

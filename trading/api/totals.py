@@ -41,14 +41,14 @@ class FillsSerializer(serializers.Serializer[Any]):
     sold = TotalSerializer()
 
 
-def _whole_list(name: str, serializer: Any) -> Any:
+def whole_list(name: str, serializer: Any) -> Any:
     return inline_serializer(name, {"results": serializer(many=True), "next": OptionalText(help_text="Always null.")})
 
 
 class Positions(FirmView):
     permission_classes = [IsFirmUser]
 
-    @extend_schema(responses=_whole_list("Positions", PositionSerializer))
+    @extend_schema(responses=whole_list("Positions", PositionSerializer))
     def get(self, request: Request) -> Response:
         """What your firm has bought and sold today, by instrument."""
         rows = totals.positions(self.firm, self.sender.dea_client)
@@ -58,7 +58,7 @@ class Positions(FirmView):
 class VbboFills(FirmView):
     permission_classes = [IsMarketMakerOrReading]
 
-    @extend_schema(responses=_whole_list("VbboFills", FillsSerializer))
+    @extend_schema(responses=whole_list("VbboFills", FillsSerializer))
     def get(self, request: Request) -> Response:
         """What your firm has bought and sold today as a liquidity provider, by firm and currency."""
         return Response({"results": FillsSerializer(totals.vbbo_fills(self.firm), many=True).data, "next": None})

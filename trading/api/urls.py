@@ -1,6 +1,6 @@
 from django.urls import path
 
-from trading.api import orders, priorities, quotes, totals, trades
+from trading.api import dealing, orders, priorities, quotes, totals, trades
 
 urlpatterns = [
     path("orders/", orders.OrderList.as_view()),
@@ -11,6 +11,7 @@ urlpatterns = [
     path("quotes/", quotes.QuoteList.as_view()),
     path("quotes/<str:name>/", quotes.QuoteDetail.as_view()),
     path("offsets/", quotes.OffsetList.as_view()),
+    *dealing.ROUTES,
     path("positions/", totals.Positions.as_view()),
     path("vbbo-fills/", totals.VbboFills.as_view()),
     path("trades/", trades.TradeList.as_view()),

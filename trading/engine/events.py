@@ -119,6 +119,8 @@ class Traded(_Event, frozen=True, tag="trade"):
     aggressor: Side | None
     # The `Priced` event behind a VBBO trade.
     pricing_id: int | None = None
+    # Its price is not the last price (Frankfurt § 92(4)).
+    aside: bool = False
 
 
 class TradeReported(_Event, frozen=True, tag="trade_reported"):

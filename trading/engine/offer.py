@@ -31,6 +31,8 @@ class Offer:
     restrictions: tuple[Restriction, ...] = ()
     # Empty where the rulebook itself says what a stop watches.
     stop_triggers: tuple[StopTrigger, ...] = ()
+    # Of trailing stops and one-cancels-other orders, those that may become a limit order when their stop is reached.
+    limit_after_stop: tuple[OrderType, ...] = ()
     # The fields that no type, validity or restriction implies.
     fields: tuple[str, ...] = ()
     # The fields of `Options` that the model reads.
@@ -40,5 +42,6 @@ class Offer:
     # One firm quotes at a time. Its quote bounds every price, and a side of quantity 0 is indicative.
     quote_driven: bool = False
     price_suffixes: bool = False
+    brokerage_fee: bool = False
     odd_lots: bool = False
     max_validity_days: int | None = 360

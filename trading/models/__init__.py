@@ -1,3 +1,4 @@
+from trading.models.dealing import LimitControl, Price
 from trading.models.journal import JournalEntry, Partition, ReferenceEntry, Snapshot
 from trading.models.markets import MarketState, Offsets, Quote, ReferenceTrade
 from trading.models.operations import Board, CorporateAction
@@ -11,10 +12,12 @@ __all__ = [
     "CorporateAction",
     "Holiday",
     "JournalEntry",
+    "LimitControl",
     "MarketState",
     "Offsets",
     "Order",
     "Partition",
+    "Price",
     "Pricing",
     "Quote",
     "ReferenceEntry",

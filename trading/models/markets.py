@@ -30,6 +30,8 @@ class MarketState(models.Model):
     auction_reason = models.CharField(_("auction"), max_length=20, blank=True, choices=labels.auction_reasons)
     auction_ends = models.DateTimeField(_("end of the auction"), null=True)
     vbbo_halted_by_staff = models.BooleanField(_("VBBO halted by staff"), default=False)
+    # What only some market models publish, as the API sends it.
+    particulars = models.JSONField(null=True)
 
     class Meta:
         indexes = [models.Index(fields=["partition", "changed"], name="books_changed_since")]

@@ -1,6 +1,7 @@
 """Orders and trades as pages and API read them. Only the engine's writer changes these rows."""
 
 from datetime import datetime
+from decimal import Decimal
 from functools import cached_property
 
 from django.db import models
@@ -9,9 +10,14 @@ from django.utils.translation import gettext_lazy as _
 from admission.models import Firm, Instrument
 from portal.core.amounts import AmountField
 from trading import labels
+from trading.engine.prices import to_decimal
 from trading.engine.terms import MAX_CLIENT_ORDER_ID_LENGTH
-from trading.engine.vocabulary import NAMED_TRADES, Flag, Side, TradeKind
+from trading.engine.vocabulary import CONTINGENT, NAMED_TRADES, Flag, Side, TradeKind
 from trading.models.fields import ExtrasField
+
+_MAYBE_ASIDE = frozenset(
+    (TradeKind.BALANCING, TradeKind.MIDPOINT, TradeKind.VOLUME_DISCOVERY, TradeKind.BEST_SERVICE, TradeKind.REQUEST)
+)
 
 
 class OrderQuerySet(models.QuerySet["Order"]):
@@ -69,6 +75,7 @@ class Order(models.Model):
     # The terms stay as sent. These say what the rules have made of them.
     working_type = models.CharField(_("works as"), max_length=20, choices=labels.order_types)
     working_price = AmountField(_("present limit"), null=True)
+    working_stop = AmountField(_("present stop"), null=True)
     triggered_at = models.DateTimeField(_("triggered"), null=True)
     trigger_price = AmountField(_("triggered by the price"), null=True)
     matched_quantity = models.PositiveIntegerField(_("matched at the cut-off"), null=True)
@@ -99,7 +106,13 @@ class Order(models.Model):
     @property
     def triggered(self) -> bool | None:
         """None unless the order is a stop."""
-        return None if self.stop_price is None else self.triggered_at is not None
+        return None if self.stop_price is None and self.type not in CONTINGENT else self.triggered_at is not None
+
+    @property
+    def present_stop(self) -> Decimal | None:
+        """The price that it waits for."""
+        event_price = self.extras and self.extras.event_price
+        return self.working_stop or self.stop_price or (to_decimal(event_price) if event_price else None)
 
     @cached_property
     def trades(self) -> list["Trade"]:
@@ -133,8 +146,8 @@ class TradeQuerySet(models.QuerySet["Trade"]):
         return self.concluded().filter(cancelled_at=None)
 
     def matched(self) -> "TradeQuerySet":
-        """The trades as the engine made them, whatever became of them."""
-        return self.filter(corrects=None).exclude(kind=TradeKind.NEGOTIATED)
+        """The trades whose price became the last price, whatever became of them."""
+        return self.filter(corrects=None, aside=False).exclude(kind=TradeKind.NEGOTIATED)
 
 
 class Trade(models.Model):
@@ -170,6 +183,10 @@ class Trade(models.Model):
     replaced_by = models.BigIntegerField(_("replaced by trade"), null=True)
     # The number of the member's report behind a negotiated trade.
     negotiation = models.BigIntegerField(null=True)
+    # Its price is not the last price (Frankfurt § 92(4)).
+    aside = models.BooleanField(default=False)
+    # The specialist's, with a comma between them (Düsseldorf § 33).
+    suffixes = models.CharField(_("price suffixes"), max_length=40, blank=True, default="")
 
     objects = TradeQuerySet.as_manager()
 
@@ -218,6 +235,15 @@ class Trade(models.Model):
     @property
     def status(self) -> str:
         return "standing" if self.cancelled_at is None else "cancelled" if self.replaced_by is None else "amended"
+
+    @property
+    def sets_price(self) -> bool:
+        """Whether the last price and the candles count it or, for a correction, the trade that it corrects."""
+        return self.kind != TradeKind.NEGOTIATED and not (self.original if self.kind in _MAYBE_ASIDE else self).aside
+
+    @property
+    def suffix_list(self) -> list[str]:
+        return self.suffixes.split(",") if self.suffixes else []
 
     @property
     def price_note(self) -> str | None:

@@ -1,6 +1,6 @@
 """Corporate actions (Equiduct § 13(1)–(3)). Each waits in the outbox from its entry until its ex-day begins."""
 
-from datetime import timedelta
+from datetime import date, datetime, time, timedelta
 from typing import Any
 
 from django import forms
@@ -19,11 +19,11 @@ from portal.core.lifecycle import Lifecycle, NotAllowed, Step, Transition, Who
 from portal.core.staff import StaffGroup
 from trading import instruments
 from trading.engine import commands, prices
-from trading.engine.vocabulary import CancelReason
+from trading.engine.vocabulary import CancelReason, Suffix
 from trading.models import CorporateAction, Order
 from trading.operations import publicity
 from trading.runtime import decisions
-from trading.schedule.timetable import moment
+from trading.schedule.timetable import Timetable, moment
 
 S, Kind = CorporateAction.Status, CorporateAction.Kind
 TERMS = ["instrument", "kind", "ex_day", "deduction", "old_shares", "new_shares", "price"]
@@ -31,6 +31,16 @@ RULE = "Equiduct § 13"
 _OPERATORS = (StaffGroup.MARKET_OPERATIONS,)
 # A writer whose clock is ahead may have begun already.
 _MARGIN = timedelta(minutes=1)
+# Düsseldorf § 33 II
+_SUFFIXES: dict[str, Suffix] = {
+    Kind.RIGHTS: Suffix.EX_RIGHTS,
+    Kind.DIVIDEND: Suffix.EX_DIVIDEND,
+    Kind.REPAYMENT: Suffix.EX_DISTRIBUTION,
+    Kind.SPIN_OFF: Suffix.EX_DISTRIBUTION,
+    Kind.SPLIT: Suffix.EX_SPLIT,
+}
+# Quotrix § 11(1)
+_WITH_A_RIGHT, _CUM_TRADING_ENDS = tuple(_SUFFIXES), time(20)
 
 
 class ReasonedForm(ActForm):
@@ -93,10 +103,24 @@ def _order(step: Step) -> None:
         action.old_shares or 1,
         action.new_shares or 1,
         prices.from_decimal(action.price) if action.price else None,
+        _SUFFIXES.get(action.kind) if instruments.offer_of(action.instrument).price_suffixes else None,
     )
+    if instruments.takes(action.instrument, commands.SetLastCumDay) and action.kind in _WITH_A_RIGHT:
+        day = _last_cum_day(action)
+        _set_last_cum_day(action, day, not_before=clock.to_datetime(moment(day)))
     decision = decisions.ordering(command, action.instrument.partition, clock.to_datetime(moment(action.ex_day)))
     decision.save()
     action.decision_id = decision.pk
+
+
+def _last_cum_day(action: CorporateAction) -> date:
+    segment, timetable = action.instrument.segment_id, Timetable.load(action.ex_day)
+    return timetable.last_ended_day(segment, moment(action.ex_day)) or action.ex_day - timedelta(days=1)
+
+
+def _set_last_cum_day(action: CorporateAction, day: date, not_before: datetime | None = None) -> None:
+    command = commands.SetLastCumDay(instrument=action.instrument_id, day=day, ends=moment(day, _CUM_TRADING_ENDS))
+    decisions.ordering(command, action.instrument.partition, not_before).save()
 
 
 def _still_ahead(action: CorporateAction, who: Who) -> None:
@@ -105,7 +129,18 @@ def _still_ahead(action: CorporateAction, who: Who) -> None:
 
 
 def _withdraw(step: Step) -> None:
-    Decision.objects.filter(pk=step.record.decision_id).delete()
+    action: CorporateAction = step.record
+    Decision.objects.filter(pk=action.decision_id).delete()
+    others = CorporateAction.objects.filter(
+        instrument=action.instrument, ex_day=action.ex_day, kind__in=_WITH_A_RIGHT, status=S.ANNOUNCED
+    )
+    if not instruments.takes(action.instrument, commands.SetLastCumDay) or others.exclude(pk=action.pk).exists():
+        return
+    day = _last_cum_day(action)
+    ending = {"content__do": "last_cum_day", "content__instrument": action.instrument_id, "content__day": str(day)}
+    if not Decision.objects.filter(**ending).delete()[0] and day == timezone.localdate():
+        # The engine has been told already. A day that is over takes its place.
+        _set_last_cum_day(action, day - timedelta(days=1))
 
 
 def _carried_out() -> Q:

@@ -19,7 +19,7 @@ from portal.core.lifecycle import NotAllowed
 from portal.core.models import AuditEntry
 from trading.engine import commands as c
 from trading.engine.vocabulary import HALTS, Phase
-from trading.operations import forms
+from trading.operations import allocation, forms
 from trading.operations.publicity import Resting
 from trading.runtime import decisions
 
@@ -55,7 +55,7 @@ class Measure:
     consequence: "StrOrPromise"
     rule: str
     # Takes the form's values, and `instrument` or `segment`.
-    command: Callable[..., c.OperationsCommand]
+    command: Callable[..., decisions.Ordered]
     form: type[forms.MeasureForm] = forms.MeasureForm
     # The phases in which it does something; None for all.
     phases: Collection[Phase] | None = None
@@ -112,6 +112,15 @@ MEASURES = {
         "Equiduct §§ 17, 23(1)",
         lambda values, **scope: c.EndAuction(**scope),
         phases=[Phase.AUCTION],
+    ),
+    "allocate": Measure(
+        _("Allocate an issue"),
+        _("Issue allocated"),
+        _("The issue goes to the buy orders at one price. All other orders are deleted, and pre-trading follows."),
+        "Exchange Rules § 36(2)",
+        allocation.command,
+        allocation.AllocationForm,
+        [Phase.OPENING, Phase.AUCTION, Phase.CLOSING],
     ),
     "halt_vbbo": Measure(
         _("Halt the VBBO"),

@@ -16,7 +16,7 @@ from portal.core.models import Role, User
 from trading import services, totals
 from trading.engine.vocabulary import OrderStatus
 from trading.models import Order, Trade
-from trading.pages import fragments
+from trading.pages import fragments, live, requesting
 from trading.runtime.senders import Sender
 
 _ORDERS, _FILLS = 50, 20
@@ -35,7 +35,11 @@ def context(firm: str) -> dict[str, Any]:
 
 
 def tables(request: HttpRequest) -> HttpResponse:
-    return render(request, "desk/activity.html", context(firm_of(request.user, Role.TRADER)))
+    firm = firm_of(request.user, Role.TRADER)
+    if "requests" not in request.GET:
+        return render(request, "desk/activity.html", context(firm))
+    asked = requesting.context(firm, live.instrument_or_404(request.GET["requests"]))
+    return render(request, "desk/activity_with_requests.html", context(firm) | asked)
 
 
 @require_POST

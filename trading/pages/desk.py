@@ -10,7 +10,7 @@ from admission.models import Instrument
 from portal.core.models import Role, User
 from portal.core.pages.tables import search_text
 from trading.models import Order
-from trading.pages import activity, fragments, live
+from trading.pages import activity, fragments, live, requesting
 from trading.pages.ticket import Ticket
 from trading.runtime.senders import Sender
 
@@ -39,4 +39,4 @@ def desk(request: HttpRequest, name: str) -> HttpResponse:
     context = live.context(instrument) | {"ticket": ticket.following() if sent else ticket, "sent": sent}
     if fragments.is_wanted(request):
         return fragments.after_act(request, "desk/ticket.html", context)
-    return render(request, "desk/desk.html", context | activity.context(firm))
+    return render(request, "desk/desk.html", context | activity.context(firm) | requesting.context(firm, instrument))

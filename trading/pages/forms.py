@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from datetime import date
 from typing import Any
 
 from django import forms
@@ -45,9 +46,18 @@ class DeskForm(forms.Form):
     # What reads the form's values, under the same names.
     serializer: type[Serializer[Any]] | None = None
 
+    @property
+    def given(self) -> dict[str, Any]:
+        """The values that are not empty, as the API takes them."""
+        given = {name: value for name, value in self.cleaned_data.items() if value not in (None, "")}
+        return given | {name: value.isoformat() for name, value in given.items() if isinstance(value, date)}
+
     def clean(self) -> None:
+        for field in self.hidden_fields():
+            if field.name in self.errors:
+                self.add_error(None, _("This form is out of date. Open it again."))
         if self.serializer:
-            self.check_each(self.serializer, dict(self.cleaned_data))
+            self.check_each(self.serializer, self.given)
 
     def check_each(self, serializer: type[Serializer[Any]], given: Mapping[str, Any]) -> dict[str, Any]:
         """Shows all that the API would object to in single values, and returns the others as it reads them."""

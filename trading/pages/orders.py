@@ -18,15 +18,16 @@ from portal.core.api.parsing import validated
 from portal.core.api.problems import Problem
 from portal.core.models import Role, User
 from portal.core.templatetags.parts import amount
-from trading import labels, services
+from trading import extras, labels, services
 from trading.api.requests import AmendmentSerializer
+from trading.engine.models import MODELS
 from trading.engine.vocabulary import OrderStatus
 from trading.models import Order, Report
 from trading.pages import fragments
 from trading.pages.forms import DeskForm, PriceInput, QuantityInput
 from trading.runtime.senders import Sender
 
-_NOT_SHOWN = {"id", "firm", "status", "code", "rule", "detail", "updated_at"}
+_NOT_SHOWN = {"id", "firm", "status", "code", "rule", "detail", "updated_at", "extras"}
 _EVENTS = {
     "accepted": _("Entered"),
     "rejected": _("Refused"),
@@ -34,6 +35,8 @@ _EVENTS = {
     "repriced": _("Repriced"),
     "triggered": _("Triggered"),
     "trimmed": _("Cut to what has found a match"),
+    "reduced": _("Reduced to prevent a self-match"),
+    "stop_moved": _("Stop moved"),
     "trade": _("Traded"),
     "trade_cancelled": _("Trade cancelled by the exchange"),
     "cancelled": _("Cancelled"),
@@ -56,7 +59,7 @@ class AmendmentForm(DeskForm):
     def __init__(self, order: Order, data: Any = None) -> None:
         terms = {name: value for name in self.base_fields if (value := getattr(order, name)) is not None}
         if order.triggered_at:
-            del terms["stop_price"]
+            terms.pop("stop_price", None)
         super().__init__(data, initial=terms, auto_id=f"order-{order.id}-%s")
         self.order, self.fields = order, {name: self.fields[name] for name in terms}
 
@@ -92,7 +95,8 @@ def order_page(request: HttpRequest, id: int) -> HttpResponse:
     names = [field.name for field in Order._meta.concrete_fields if field.name not in _NOT_SHOWN | as_sent]
     context = {
         "order": order,
-        "facts": [_fact(order, name) for name in names if _is_stated(getattr(order, name))],
+        "facts": [_fact(order, name) for name in names if _is_stated(getattr(order, name))]
+        + extras.in_words(order.extras),
         "entries": [_moment(report) for report in order.reports.order_by("-id")[: facts.TIMELINE_LENGTH]],
         "form": form if posted or (order.status == OrderStatus.OPEN and holds(request.user, Role.TRADER)) else None,
     }
@@ -110,7 +114,9 @@ def amend(request: HttpRequest, id: int) -> HttpResponse:
         back=reverse("desk", args=[order.instrument_id]),
         title=order,
         act=_("Save"),
-        hint=_("An amended order loses its place in the queue (Equiduct § 12(4))."),
+        hint=_("A smaller quantity keeps the order's place in the queue. Any other change loses it.")
+        if MODELS[order.instrument.segment.model].reduction_keeps_priority
+        else _("An amended order loses its place in the queue (Equiduct § 12(4))."),
     )
 
 

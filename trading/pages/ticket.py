@@ -1,8 +1,7 @@
 """The order ticket."""
 
 import json
-from collections.abc import Mapping, Sequence
-from datetime import date
+from collections.abc import Iterator, Mapping
 from typing import Any, cast
 from uuid import uuid4
 
@@ -10,41 +9,27 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from admission import priorities
-from admission.models import Instrument
+from admission.models import Instrument, Licence
 from portal.core.api.parsing import validated
 from portal.core.api.problems import Problem
-from trading import foresight, instruments, labels, services
-from trading.api.requests import NewOrderSerializer
+from trading import extras, foresight, instruments, labels, services
+from trading.api.requests import MAX_MARK, NewOrderSerializer
 from trading.engine.prices import MAX_QUANTITY
 from trading.engine.terms import Terms
-from trading.engine.vocabulary import Capacity, Condition, OrderType, Route, Side, StopTrigger, Validity
+from trading.engine.vocabulary import Condition, OrderType, Route, Side, StopTrigger
 from trading.models import Order
+from trading.pages import ticket_fields
 from trading.pages.forms import DeskForm, PriceInput, QuantityInput
 from trading.runtime.senders import Sender
 
 # The API's fields that the ticket shows under another name.
 _SHOWN_AS = {"validity": "duration", "condition": "duration"}
-_IS_STOP: dict[str, Sequence[str]] = {"type": [OrderType.LIMIT, OrderType.MARKET], "stop_trigger": list(StopTrigger)}
-_IS_PEGGED = {"type": [OrderType.PEGGED]}
-# A field applies while each of the others named has one of these values. The page hides the rest by this table too.
-SHOWN_IF: dict[str, Mapping[str, Sequence[str]]] = {
-    "price": {"type": [OrderType.LIMIT, OrderType.ICEBERG]},
-    "peak_quantity": {"type": [OrderType.ICEBERG]},
-    "peg_to": _IS_PEGGED,
-    "peg_side": _IS_PEGGED,
-    "peg_offset": _IS_PEGGED,
-    "stop_trigger": {"type": _IS_STOP["type"]},
-    "stop_price": _IS_STOP,
-    "min_quantity": {"duration": [Condition.IOC]},
-    "expire_date": {"duration": [Validity.GTD]},
-    "expire_time": {"duration": [Validity.GTT]},
-    "provider": {"route": [Route.VBBO, Route.VBBO_NO_PROMISE]},
-    "prevent_self_match": {"capacity": [Capacity.PRINCIPAL]},
-}
 # Folded away until one of them is used.
 _FURTHER = ("dea_client", "client_code", "decision_code", "execution_code")
 # These stay as they were for the next order.
 _KEPT = ("side", "route", "type", "duration", "capacity", "prevent_self_match", "decision_code", "execution_code")
+_EXTRAS = labels.extras()
+_TRIGGERS = {StopTrigger.TRADE: _("On a trade"), StopTrigger.QUOTE: _("On the quote")}
 # The engine does not say which field these are about.
 _FORESEEN = ("price_not_on_tick", "quantity_not_round_lot")
 
@@ -61,13 +46,14 @@ class Ticket(DeskForm):
         "quantity_too_large": "quantity",
         "peak_too_small": "peak_quantity",
         "validity_not_allowed": "duration",
+        "pre_trade_check": "skip_checks",
     }
 
     # New with every ticket, so that a second click is a resend and not a second order.
     client_order_id = forms.CharField(widget=forms.HiddenInput, initial=_new_id)
     side = forms.ChoiceField(label=_("Side"), choices=labels.sides, initial=Side.BUY, widget=forms.RadioSelect)
-    route = forms.ChoiceField(label=_("Route"), choices=labels.offered(labels.routes()), initial=Route.BOOK)
-    type = forms.ChoiceField(label=_("Type"), choices=labels.offered(labels.order_types()), initial=OrderType.LIMIT)
+    route = forms.ChoiceField(label=_("Route"), choices=labels.routes, initial=Route.BOOK)
+    type = forms.ChoiceField(label=_("Type"), choices=labels.order_types, initial=OrderType.LIMIT)
     quantity = QuantityInput(label=_("Quantity"), min_value=1)
     price = PriceInput(label=_("Limit"), required=False, max_length=40)
     peak_quantity = QuantityInput(label=_("Peak"), required=False, min_value=1, help_text=_("Only this much is shown."))
@@ -77,17 +63,23 @@ class Ticket(DeskForm):
     peg_offset = PriceInput(
         label=_("Offset"), required=False, max_length=40, widget=forms.TextInput({"autocomplete": "off"})
     )
-    stop_trigger = forms.ChoiceField(
-        label=_("Stop"),
+    trail_amount = PriceInput(label=_EXTRAS["trail_amount"], required=False, max_length=40)
+    trail_percent = PriceInput(label=_("Or in %"), required=False, max_length=40)
+    trails = forms.ChoiceField(
+        label=_("Follows"),
         required=False,
-        choices=[("", _("No stop")), (StopTrigger.TRADE, _("On a trade")), (StopTrigger.QUOTE, _("On the quote"))],
+        choices=[(StopTrigger.TRADE, _("Trades")), (StopTrigger.QUOTE, _("The quote"))],
     )
+    stop_trigger = forms.ChoiceField(label=_("Stop"), required=False)
+    second_price = PriceInput(label=_EXTRAS["second_price"], required=False, max_length=40)
+    event_source = forms.ChoiceField(label=_EXTRAS["event_source"], required=False)
+    event_direction = forms.ChoiceField(label=_EXTRAS["event_direction"], required=False, choices=labels.directions)
+    event_price = PriceInput(label=_EXTRAS["event_price"], required=False, max_length=40)
+    restriction = forms.ChoiceField(label=_EXTRAS["restriction"], required=False)
+    self_match_id = forms.CharField(label=_EXTRAS["self_match_id"], required=False, max_length=MAX_MARK)
+    skip_checks = forms.BooleanField(label=_EXTRAS["skip_checks"], required=False)
     stop_price = PriceInput(label=_("Stop price"), required=False, max_length=40)
-    duration = forms.ChoiceField(
-        label=_("Validity"),
-        required=False,
-        choices=lambda: [("", _("Standard")), *labels.validities(), *labels.offered(labels.conditions())],
-    )
+    duration = forms.ChoiceField(label=_("Validity"), required=False)
     expire_date = forms.DateField(label=_("Expiry date"), required=False, widget=forms.DateInput({"type": "date"}))
     expire_time = forms.DateTimeField(
         label=_("Expiry time (Berlin)"), required=False, widget=forms.DateTimeInput({"type": "datetime-local"})
@@ -104,8 +96,36 @@ class Ticket(DeskForm):
     def __init__(self, firm: str, instrument: Instrument, data: Any = None, **options: Any) -> None:
         super().__init__(data, **options)
         self.firm, self.instrument, self._foreseen = firm, instrument, dict[str, str]()
-        providers = [(each.code, each.name) for each in priorities.providers(firm, instrument)]
-        cast(forms.ChoiceField, self.fields["provider"]).choices = [("", _("By your firm's priority")), *providers]
+        self.offer = instruments.offer_of(instrument)
+        cases = ticket_fields.shown_if(self.offer)
+        self._cases = {name: each for name, each in cases.items() if each}
+        self.fields = {name: field for name, field in self.fields.items() if cases.get(name, True)}
+        for name, choices in self._choices():
+            cast(forms.ChoiceField, self.fields[name]).choices = choices
+
+    def _choices(self) -> Iterator[tuple[str, labels.Choices]]:
+        offer, instrument, model = self.offer, self.instrument, self.instrument.segment.model
+        yield "type", labels.offered(labels.order_types(), model)
+        yield "duration", [("", _("Standard")), *labels.offered(labels.validities() + labels.conditions(), model)]
+        # Where the rulebook says what a stop watches, the trigger is not sent.
+        triggers = [(each, _TRIGGERS[each]) for each in offer.stop_triggers] or [(StopTrigger.QUOTE, _("On the quote"))]
+        yield "stop_trigger", [("", _("No stop")), *triggers]
+        if "route" in self.fields:
+            yield "route", labels.offered(labels.routes(), model)
+        if "restriction" in self.fields:
+            yield "restriction", [("", _("None")), *(c for c in labels.restrictions() if c[0] in offer.restrictions)]
+        if "event_source" in self.fields:
+            yield "event_source", [(mic, mic) for mic in instrument.reference_mics()] or [("", _("None is set up"))]
+        if Route.VBBO in offer.routes:
+            providers = [(each.code, each.name) for each in priorities.providers(self.firm, instrument)]
+            yield "provider", [("", _("By your firm's priority")), *providers]
+        elif "provider" in self.fields:
+            firms = Licence.objects.covering(instrument, Licence.Kind.LIQUIDITY_PROVIDER).exclude(firm=self.firm)
+            yield "provider", [("", _("Your own firm")), *dict(firms.values_list("firm", "firm__name")).items()]
+
+    @property
+    def rows(self) -> list[list[forms.BoundField]]:
+        return [row for names in ticket_fields.ROWS if (row := [self[name] for name in names if name in self.fields])]
 
     @property
     def ticks(self) -> str:
@@ -119,21 +139,22 @@ class Ticket(DeskForm):
 
     @property
     def shown_if(self) -> str:
-        return json.dumps(SHOWN_IF)
+        return json.dumps(self._cases)
 
     def applies(self, name: str) -> bool:
-        return all(self.data.get(other, "") in values for other, values in SHOWN_IF.get(name, {}).items())
+        cases = self._cases.get(name, [{}])
+        return any(all(self.data.get(other, "") in values for other, values in case.items()) for case in cases)
 
     def clean(self) -> None:
         # A field that the ticket hides may still hold what was typed earlier.
-        for name in SHOWN_IF:
+        for name in self._cases:
             if not self.applies(name):
                 self.errors.pop(name, None)
                 self.cleaned_data.pop(name, None)
         sound = self.check_each(NewOrderSerializer, self._as_for_the_api())
         # Stand-ins let the other fields be judged while one of these is faulty.
         sound = {"side": Side.BUY, "quantity": MAX_QUANTITY * self.instrument.lot, **sound}
-        terms = Terms(**{name: sound[name] for name in Terms.__struct_fields__ if name in sound})
+        terms = extras.terms_of({name: sound[name] for name in {*Terms.__struct_fields__, *extras.NAMES} & set(sound)})
         self._show_further(terms.contradictions())
         self._foreseen = dict(foresight.faults(self.instrument, terms))
 
@@ -172,8 +193,11 @@ class Ticket(DeskForm):
                 self.show_error(name, message)
 
     def _as_for_the_api(self) -> dict[str, Any]:
-        given = {name: value for name, value in self.cleaned_data.items() if value not in (None, "")}
+        given = self.given
         if duration := given.pop("duration", None):
             given["condition" if duration in list(Condition) else "validity"] = duration
-        dates = {name: value.isoformat() for name, value in given.items() if isinstance(value, date)}
-        return {"instrument": self.instrument.pk, **given, **dates}
+        if trails := given.pop("trails", None):
+            given["stop_trigger"] = trails
+        if not self.offer.stop_triggers and "stop_price" in given:
+            given.pop("stop_trigger", None)
+        return {"instrument": self.instrument.pk, **given}

@@ -70,7 +70,7 @@ def deal_of(trade: Trade) -> c.Deal:
 
 def _rollback(trade: Trade, amended: c.Deal | None) -> c.Rollback | None:
     """If the trade has set the last price, its corrected price takes over, or else that of the trade before it."""
-    if trade.kind == TradeKind.NEGOTIATED:
+    if not trade.sets_price:
         return None
     standing, made = _prices(trade.instrument_id), trade.original
     if next(standing)[0] != made:

@@ -28,7 +28,25 @@ def published(market: Market) -> dict[str, Any]:
         "auction_reason": depth.auction_reason or "",
         "auction_ends": depth.auction_ends and clock.to_datetime(depth.auction_ends),
         "vbbo_halted_by_staff": market.status.vbbo_halted,
+        "particulars": _particulars(market, depth) if depth.surplus or market.model.offer.quote_driven else None,
     }
+
+
+def _particulars(market: Market, depth: views.Depth) -> dict[str, Any]:
+    redemption = market.status.redemption_price
+    found = {
+        "quote": depth.quote and _quote(*depth.quote),
+        "spot_quote": depth.spot_quote and _quote(*depth.spot_quote),
+        "surplus": depth.surplus and {"side": depth.surplus[0], "quantity": depth.surplus[1]},
+        "suffix": depth.suffix,
+        "redemption_price": redemption and format_price(redemption),
+    }
+    return {name: value for name, value in found.items() if value}
+
+
+def _quote(bid: int, bid_quantity: int, ask: int, ask_quantity: int) -> dict[str, Any]:
+    prices = {"bid": format_price(bid), "ask": format_price(ask)}
+    return prices | {"bid_quantity": bid_quantity, "ask_quantity": ask_quantity}
 
 
 class Books:

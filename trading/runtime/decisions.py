@@ -16,11 +16,13 @@ from trading.engine.listing import Listing
 # The endings of the names whose values are decimal strings.
 _AMOUNTS = ("_price", "_percent", "_value", "price_improvement")
 
+Ordered = commands.OperationsCommand | commands.Allocate | commands.SetLastCumDay
 
-def command_for(decision: Decision) -> commands.VenueCommand:
+
+def command_for(decision: Decision) -> commands.Command:
     match decision.kind:
         case Decision.Kind.OPERATION:
-            return cast(commands.OperationsCommand, msgspec.convert(decision.content, commands.OperationsCommand))
+            return cast(Ordered, msgspec.convert(decision.content, Ordered))
         case Decision.Kind.RATES:
             return commands.SetRates({name: prices.parse_price(rate) for name, rate in decision.content.items()})
         case Decision.Kind.CALENDAR:
@@ -39,6 +41,10 @@ def command_for(decision: Decision) -> commands.VenueCommand:
             return commands.SetNotification(msgspec.convert(content, Notification))
         case Decision.Kind.LISTING:
             content["ladder"] = ladder(content["ladder"], content.pop("liquidity_band"))
+            content["options"] = {
+                name: prices.parse_amount(value) if isinstance(value, str) and name != "security_class" else value
+                for name, value in content.get("options", {}).items()
+            }
             halts, kinds = decision.content.get("segment_halts", []), SegmentHalt.Kind
             return commands.SetListing(
                 msgspec.convert(content, Listing),
@@ -49,7 +55,7 @@ def command_for(decision: Decision) -> commands.VenueCommand:
     raise ValueError(f"There is no command for a decision of the kind {decision.kind!r}.")
 
 
-def ordering(command: commands.OperationsCommand, partition: int, not_before: datetime | None = None) -> Decision:
+def ordering(command: Ordered, partition: int, not_before: datetime | None = None) -> Decision:
     """An unsaved row that has the partition's engine carry the command out."""
     content = msgspec.to_builtins(command)
     return Decision(partition=partition, kind=Decision.Kind.OPERATION, content=content, not_before=not_before)

@@ -1,7 +1,7 @@
 """The one way to the engine, for pages, API, tasks and the demo's simulator alike."""
 
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from uuid import uuid4
 
 from django.conf import settings
@@ -9,10 +9,11 @@ from django.utils.translation import gettext as _
 
 from portal.core import clock
 from portal.core.api.problems import Problem
-from trading.engine.commands import Command, MemberCommand
+from trading.engine.commands import Command
 from trading.engine.events import Event
 from trading.engine.views import Preview, VbboQuote
 from trading.runtime import senders, throttle
+from trading.runtime.dealing import DealingQuestion, Dealings
 from trading.runtime.health import Health
 from trading.runtime.inbox import inbox_of
 from trading.runtime.messages import MAX_WAIT_SECONDS, Failure, HealthQuestion, PreviewQuestion, Reply, Request
@@ -34,7 +35,7 @@ class Events(list[Event]):
 Answer = Events | Problem
 
 
-def send(sender: senders.Sender, addressed: Sequence[tuple[int, MemberCommand]]) -> list[Answer]:
+def send(sender: senders.Sender, addressed: Sequence[tuple[int, senders.Sent]]) -> list[Answer]:
     """Checks the sender and their firm's quota, stamps their ids on each command, and submits them."""
     try:
         trader = senders.admitted(sender.user)
@@ -106,6 +107,15 @@ def vbbo_sources(questions: Mapping[int, SourcesQuestion]) -> dict[int, SourcesA
     for partition, request in requests.items():
         request.sources = questions[partition]
     return {partition: reply.sources for partition, reply in _exchange(requests).items()}
+
+
+def dealings(partitions: Iterable[int], question: DealingQuestion) -> list[Dealings]:
+    """The open requests and the specialist's books that a firm may see, by symbol."""
+    requests = {partition: _request() for partition in partitions}
+    for request in requests.values():
+        request.dealing = question
+    found = [each for reply in _ask(requests).values() for each in reply.dealings]
+    return sorted(found, key=lambda each: each.instrument)
 
 
 def takes_orders() -> bool:

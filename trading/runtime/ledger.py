@@ -19,6 +19,7 @@ from trading.engine.events import Event, Rejected
 from trading.models import Partition, Snapshot
 from trading.runtime import (
     announcements,
+    dealing,
     decisions,
     health,
     journal,
@@ -93,6 +94,8 @@ class Ledger:
             replies[request.id].preview = self._preview(request.preview, now) if request.preview else None
             if request.sources:
                 replies[request.id].sources = sources.answer(self.engine, request.sources, now)
+            if request.dealing:
+                replies[request.id].dealings = dealing.answer(self.engine, request.dealing)
             if question := request.health:
                 lag = max(0, clock.now() - question.asked_at)
                 replies[request.id].health = health.of(self.engine, question.instruments, now, lag)
@@ -201,7 +204,7 @@ class Ledger:
                 for entry in entries:
                     rows.insert(type(entry), [rows.of(entry)])
                 projection.store()
-                reports.store(self.partition, records)
+                reports.store(self.partition, records, dealing.makers_of(self.engine))
                 self._books.store(sorted(touched), sequence)
             reference_trades.store(self.engine, records)
             self._witness.store()

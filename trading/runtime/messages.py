@@ -9,6 +9,7 @@ from trading.engine.events import Event
 from trading.engine.prices import SECOND
 from trading.engine.views import Preview, VbboQuote
 from trading.engine.vocabulary import Side
+from trading.runtime.dealing import DealingQuestion, Dealings
 from trading.runtime.health import Health
 from trading.runtime.sources import SourcesAnswer, SourcesQuestion
 
@@ -43,6 +44,7 @@ class Request(Struct, array_like=True):
     preview: PreviewQuestion | None = None
     health: HealthQuestion | None = None
     sources: SourcesQuestion | None = None
+    dealing: DealingQuestion | None = None
 
     def is_timely(self, now: int) -> bool:
         """Of one from the future, sent before the clock was set back, nobody can say how long it has waited."""
@@ -68,3 +70,4 @@ class Reply(Struct, array_like=True):
     sources: SourcesAnswer | None = None
     # When the commands were applied.
     time: int = 0
+    dealings: list[Dealings] = []

@@ -11,10 +11,11 @@ from portal.core import clock, rows
 from portal.core.amounts import AmountField
 from trading.engine import events as e
 from trading.engine import prices
+from trading.engine.commands import AmendOrder
 from trading.engine.refusals import Refusal
 from trading.engine.terms import Terms
-from trading.engine.vocabulary import Flag, OrderStatus, OrderType
-from trading.models import Order, Pricing, Quote, Trade
+from trading.engine.vocabulary import Flag, OrderStatus, OrderType, TradeKind
+from trading.models import LimitControl, Order, Price, Pricing, Quote, Trade
 from trading.runtime import journal
 
 Fields = dict[str, Any]
@@ -33,8 +34,13 @@ class Projection:
         self.pricings: dict[int, e.Priced] = {}
         # By instrument and firm; None for a quote that is withdrawn.
         self.quotes: dict[tuple[str, str], Fields | None] = {}
+        # Rows that are only ever added, oldest first.
+        self.prices: list[Fields] = []
+        self.controls: list[Fields] = []
 
     def add(self, record: journal.Record) -> None:
+        if type(record.command) is AmendOrder and record.command.amendment.stop_price is not None:
+            self._restart_trail(record.events[0])
         self.take(record.events, record.time)
 
     def take(self, events: list[e.Event], microseconds: int) -> None:
@@ -75,6 +81,16 @@ class Projection:
                     self.pricings[event.pricing_id] = event
                 case e.Quoted():
                     self.quotes[event.instrument, event.firm] = _quote(event, time)
+                case e.Reduced():
+                    self._change(event.order_id, time, quantity=event.quantity)
+                case e.StopMoved():
+                    self._change(event.order_id, time, working_stop=to_decimal(event.price))
+                case e.PriceFixed() if event.volume:
+                    self._add_suffixes(event)
+                case e.PriceFixed() | e.Valued() | e.KnockedOut():
+                    self.prices.append(_price(event, time))
+                case e.WatchEnded():
+                    self.controls.append(_control(event, time))
 
     def store(self) -> None:
         rows.insert(Order, ({"id": id, **row} for id, row in self.orders.items() if "created_at" in row))
@@ -82,6 +98,9 @@ class Projection:
         rows.insert(Pricing, ({"id": id, "content": journal.pack(event)} for id, event in self.pricings.items()))
         rows.insert(Trade, ({"id": id, **row} for id, row in self.trades.items()))
         rows.update(Trade, self.cancelled.items())
+        if self.prices or self.controls:
+            rows.insert(Price, self.prices)
+            rows.insert(LimitControl, self.controls)
         quotes = ({"instrument_id": key[0], "firm_id": key[1], **row} for key, row in self.quotes.items() if row)
         rows.insert(Quote, quotes, replacing=("firm_id", "instrument_id"))
         for (instrument, firm), row in self.quotes.items():
@@ -103,6 +122,19 @@ class Projection:
 
     def _change(self, id: int, time: datetime, **fields: Any) -> None:
         self.orders.setdefault(id, {}).update(fields, updated_at=time)
+
+    def _restart_trail(self, answer: e.Event) -> None:
+        """A new stop price takes the place of the one that a trailing stop has reached."""
+        if isinstance(answer, e.Amended):
+            self.orders.setdefault(answer.order_id, {})["working_stop"] = None
+
+    def _add_suffixes(self, event: e.PriceFixed) -> None:
+        """To the trades at that price, which come just before it."""
+        left = event.volume
+        for row in reversed(self.trades.values()):
+            if left <= 0:
+                break
+            row["suffixes"], left = ",".join(event.suffixes), left - row["quantity"]
 
     def _published(self, event: e.Traded | e.TradeReported | e.TradeCancelled, time: datetime) -> Fields:
         terms = event if isinstance(event, e.Traded) else event.deal
@@ -138,6 +170,11 @@ class Projection:
             "sell_order_id": event.seller.order_id,
             "pricing_id": event.pricing_id,
         }
+        if event.aside:
+            row = self.trades[event.trade_id]
+            row["aside"] = True
+            if event.kind in (TradeKind.MIDPOINT, TradeKind.VOLUME_DISCOVERY):
+                row["flags"] = f"{Flag.REFERENCE_PRICE} {row['flags']}".strip()
         for party in (event.buyer, event.seller):
             if party.order_id is not None:
                 status = OrderStatus.OPEN if party.remaining else OrderStatus.FILLED
@@ -175,3 +212,18 @@ def _quote(event: e.Quoted, time: datetime) -> Fields | None:
         "ask_quantity": event.ask_quantity,
         "updated_at": time,
     }
+
+
+def _price(event: e.PriceFixed | e.Valued | e.KnockedOut, time: datetime) -> Fields:
+    return {
+        "instrument_id": event.instrument,
+        "time": time,
+        "kind": event.__struct_config__.tag,
+        "price": event.price and to_decimal(event.price),
+        "suffixes": ",".join(event.suffixes) if isinstance(event, e.PriceFixed) else "",
+    }
+
+
+def _control(event: e.WatchEnded, time: datetime) -> Fields:
+    watch = {"since": clock.to_datetime(event.since), "until": time, "executed": event.executed, "late": event.late}
+    return {"instrument_id": event.instrument, "order_id": event.order_id, **watch}

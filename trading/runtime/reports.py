@@ -6,31 +6,32 @@ from typing import Any
 import msgspec
 
 from portal.core import clock, rows
+from trading import extras
 from trading.engine import commands as c
 from trading.engine import events as e
 from trading.engine.prices import format_price
 from trading.engine.terms import Terms
 from trading.engine.vocabulary import NAMED_TRADES, CancelReason, OrderStatus, Side
 from trading.models import Report
-from trading.runtime import journal, offsets
+from trading.runtime import dealing, journal, offsets
 
 Content = dict[str, Any]
 _PRICES = ("price", "stop_price", "peg_offset")
 
 
-def store(partition: int, records: list[journal.Record]) -> None:
+def store(partition: int, records: list[journal.Record], makers: dealing.Makers) -> None:
     reports = (
         {
             "partition": partition,
             "firm_id": firm,
             "order_id": order,
             "time": clock.to_datetime(record.time),
-            "event": "trade" if isinstance(event, e.TradeReported) else event.__struct_config__.tag,
+            "event": _name(event),
             "content": {"instrument": event.instrument, **content},
         }
         for record in records
         for event in record.events
-        for firm, order, content in _reports(event, record.command)
+        for firm, order, content in _reports(event, record.command, makers)
     )
     rows.insert(Report, reports)
 
@@ -41,13 +42,27 @@ def document(report: Report) -> Content:
     return {**head, **({"status": _status(report)} if changes_order else {}), **report.content}
 
 
+def of_maker(firm: str, command: c.Command, events: list[e.Event]) -> list[Content]:
+    """What a market maker's command has caused, as far as that firm is told of it in that capacity."""
+    return [
+        {"event": _name(event), **content}
+        for event in events
+        for told, order, content in _reports(event, command, lambda _symbol: [firm])
+        if told == firm and order is None and "request_id" not in content
+    ]
+
+
+def _name(event: e.Event) -> Any:
+    return "trade" if type(event) is e.TradeReported else event.__struct_config__.tag
+
+
 def _status(report: Report) -> OrderStatus:
     if report.event in (OrderStatus.CANCELLED, OrderStatus.EXPIRED, OrderStatus.REJECTED):
         return OrderStatus(report.event)
     return OrderStatus.FILLED if report.content.get("remaining") == 0 else OrderStatus.OPEN
 
 
-def _reports(event: e.Event, command: c.Command) -> Iterator[tuple[str, int | None, Content]]:
+def _reports(event: e.Event, command: c.Command, makers: dealing.Makers) -> Iterator[tuple[str, int | None, Content]]:
     if isinstance(event, e.Traded):
         for side, own, other in ((Side.BUY, event.buyer, event.seller), (Side.SELL, event.seller, event.buyer)):
             yield own.firm, own.order_id, _trade(event, side, own, other)
@@ -69,6 +84,8 @@ def _reports(event: e.Event, command: c.Command) -> Iterator[tuple[str, int | No
             yield event.firm, event.order_id, {"client_order_id": event.client_order_id, **content}
     elif isinstance(event, e.OrderEvent) and not isinstance(event, e.Resent):
         yield event.firm, event.order_id, {"client_order_id": event.client_order_id, **_of_order(event, command)}
+    elif isinstance(event, dealing.REPORTED):
+        yield from ((firm, None, content) for firm, content in dealing.reports(event, makers))
 
 
 def _of_order(event: e.OrderEvent, command: c.Command) -> Content:
@@ -84,9 +101,9 @@ def _of_order(event: e.OrderEvent, command: c.Command) -> Content:
             return {"reason": event.reason, **why, **(_sender(command) if asked else {})}
         case e.Repriced():
             return {"type": event.type, "price": _price(event.price)}
-        case e.Triggered():
+        case e.Triggered() | e.StopMoved():
             return {"price": _price(event.price)}
-        case e.Trimmed():
+        case e.Trimmed() | e.Reduced():
             return {"quantity": event.quantity}
     return {}
 
@@ -112,6 +129,9 @@ def _print(event: e.TradeReported | e.TradeCancelled, side: Side, other: str) ->
 def _terms(terms: Terms) -> Content:
     given: Content = {"type": terms.type, **msgspec.to_builtins(terms)}
     given |= {name: _price(given[name]) for name in _PRICES if name in given}
+    if terms.extras is not None:
+        del given["extras"]
+        given |= extras.document(terms.extras)
     if terms.expire_time is not None:
         given["expire_time"] = clock.rfc3339(clock.to_datetime(terms.expire_time))
     return given

@@ -15,7 +15,9 @@ from admission.people.access import may_read
 from portal.core.api.problems import Problem
 from portal.core.models import Role, User
 from portal.core.prepared import Prepared
-from trading.engine.commands import EnterOrder, MemberCommand
+from trading.engine.commands import DealingCommand, EnterOrder, MemberCommand
+
+Sent = MemberCommand | DealingCommand
 
 
 @dataclass(frozen=True)
@@ -68,7 +70,7 @@ class Stamp:
         self._sender, self._trader = sender, trader
         self._ids: dict[tuple[str, str], tuple[str, str] | Problem] = {}
 
-    def on(self, command: MemberCommand) -> MemberCommand | Problem:
+    def on(self, command: Sent) -> Sent | Problem:
         named = command.dea_client, command.algorithm
         if named not in self._ids:
             self._ids[named] = self._check(*named)

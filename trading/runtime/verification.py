@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from itertools import zip_longest
 from typing import Any
 
 from django.db import models
@@ -16,7 +17,18 @@ from trading.engine.context import MAX_PARTITIONS
 from trading.engine.engine import RULES_VERSION, Engine
 from trading.engine.events import Priced
 from trading.engine.vocabulary import OrderStatus
-from trading.models import JournalEntry, MarketState, Offsets, Order, Partition, Pricing, Quote, Trade
+from trading.models import (
+    JournalEntry,
+    LimitControl,
+    MarketState,
+    Offsets,
+    Order,
+    Partition,
+    Price,
+    Pricing,
+    Quote,
+    Trade,
+)
 from trading.runtime import books, journal, offsets, recovery, snapshots
 from trading.runtime.projection import Fields, Projection
 
@@ -78,16 +90,21 @@ def _rows(partition: int, report: Report) -> Iterator[str]:
     stored = {(q.instrument_id, q.firm_id): q for q in Quote.objects.filter(instrument__partition=partition)}
     for key in sorted({*stored, *(key for key, row in projection.quotes.items() if row)}):
         yield from _compare(f"The quote of {key[1]} in {key[0]}", stored.get(key), projection.quotes.get(key))
+    for model, added in ((Price, projection.prices), (LimitControl, projection.controls)):
+        kept = model.objects.filter(instrument__partition=partition).order_by("id").iterator()
+        for number, (row, expected) in enumerate(zip_longest(kept, added), 1):
+            yield from _compare(f"The {model._meta.verbose_name} {number} of partition {partition}", row, expected)
 
 
 def _settle(projection: Projection, report: Report, *, last: bool) -> Iterator[str]:
     ended = [id for id, row in projection.orders.items() if last or row.get("status") != OrderStatus.OPEN]
     untouched = {"filled_quantity": 0, "cancel_reason": "", "code": "", "rule": "", "detail": ""}
-    untouched |= dict.fromkeys(("triggered_at", "trigger_price", "matched_quantity"))
+    untouched |= dict.fromkeys(("triggered_at", "trigger_price", "matched_quantity", "working_stop"))
     orders = {id: untouched | projection.orders.pop(id) for id in ended}
     report.orders += len(orders)
     report.trades += len(projection.trades)
-    for model, rows in ((Order, orders), (Trade, projection.trades)):
+    trades = {id: {"aside": False, "suffixes": ""} | row for id, row in projection.trades.items()}
+    for model, rows in ((Order, orders), (Trade, trades)):
         stored: Mapping[int, models.Model] = model.objects.in_bulk(rows)
         for id, row in rows.items():
             yield from _compare(f"{model.__name__} {id}", stored.get(id), row)

@@ -50,7 +50,7 @@ def steps_without_trades(engine: Engine, timetable: Timetable, now: int) -> list
         for market in markets:
             if market.status.stage is Phase.CONTINUOUS:
                 continuous.add(market.symbol)
-            elif too_late and market.phase in (Phase.OPENING, Phase.AUCTION) and _is_behind(market, step):
+            elif too_late and _would_execute(market) and _is_behind(market, step):
                 overdue.append(market.symbol)
     # Under an interruption, a phase ends without being executed.
     return [
@@ -103,6 +103,12 @@ def _by_segment(engine: Engine) -> dict[str, list[Market]]:
         if market.listing.tradable:
             segments[market.listing.segment].append(market)
     return segments
+
+
+def _would_execute(market: Market) -> bool:
+    """A closing counts where it is an auction of the market's own."""
+    is_own_closing = market.phase is Phase.CLOSING and market.status.call is not None
+    return market.phase in (Phase.OPENING, Phase.AUCTION) or is_own_closing
 
 
 def _rank(number: int) -> int:

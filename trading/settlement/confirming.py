@@ -7,12 +7,11 @@ from collections.abc import Iterator
 
 from django.utils import timezone
 
-from admission.models import Instrument
 from portal.core import database, rows
 from trading import cursors
 from trading.engine.vocabulary import Side, TradeKind
 from trading.models import Trade
-from trading.settlement import dates
+from trading.settlement import charges, dates
 from trading.settlement.models import Confirmation, Progress, Terms
 
 # The prints in one transaction. On SQLite, the engine waits for as long as that takes.
@@ -35,7 +34,7 @@ def confirm_some() -> bool:
 def _confirm(partition: int) -> int:
     progress = Progress.objects.get_or_create(partition=partition, defaults={"trade_id": 0})[0]
     waiting = Trade.objects.filter(partition=partition, id__gt=progress.trade_id).order_by("id")
-    trades = list(waiting.prefetch_related("instrument")[:BATCH])
+    trades = list(waiting.prefetch_related("instrument__segment")[:BATCH])
     terms, unsaved = Terms.in_force(), list[Confirmation]()
     for trade in trades:
         if trade.corrects_id is not None:
@@ -71,7 +70,9 @@ def _of_trade(trade: Trade, terms: Terms, kind: str = Kind.TRADE) -> Iterator[Co
             segment_id=terms.segment_id,
             isin=trade.instrument.isin,
             quoted_in=trade.instrument.currency,
-            in_percent=trade.instrument.kind == Instrument.Kind.BOND,
+            in_percent=trade.instrument.in_percent,
+            accrued_interest=charges.accrued_interest(trade, agreed),
+            brokerage_fee=charges.brokerage_fee(trade, order),
             cycle=terms.cycle,
             settlement_date=dates.earliest(agreed, day),
             clearing_house_id=None if outside else terms.clearing_house_id,

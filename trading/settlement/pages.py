@@ -15,6 +15,7 @@ from portal.core import facts
 from portal.core.api.problems import Problem
 from portal.core.pages import tables as parts
 from portal.core.templatetags.parts import amount
+from trading import labels
 from trading.settlement import confirming, lookup, money, tables
 from trading.settlement.models import Arrangement, Confirmation, Instruction, Statement, Terms
 from trading.settlement.workflows import DISCREPANCY
@@ -117,6 +118,10 @@ def _facts(each: Confirmation) -> list[tuple[str, Any]]:
         (_("Nominal amount") if each.in_percent else _("Quantity"), amount(trade.quantity)),
         (_("Price"), amount(trade.price, 2) + ("%" if each.in_percent else f" {each.quoted_in}")),
         (_("Amount without accrued interest") if each.in_percent else _("Amount"), _cash(each.amount, each.currency)),
+        (_("Price suffixes"), ", ".join(f"{name} ({dict(labels.suffixes())[name]})" for name in trade.suffix_list)),
+        (_("Accrued interest"), each.accrued_interest and _cash(each.accrued_interest, each.currency)),
+        (_("Amount with accrued interest"), each.accrued_interest and _cash(abs(each.cash), each.currency)),
+        (_("Brokerage fee, billed by the specialist"), each.brokerage_fee and _cash(each.brokerage_fee, each.currency)),
         (_("Traded"), facts.words(each.traded_at)),
         (_("Published"), facts.words(trade.time) if trade.time != each.traded_at else ""),
         (_("Kind of trade"), trade.get_kind_display()),

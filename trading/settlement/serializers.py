@@ -43,6 +43,15 @@ class ConfirmationSerializer(_SettledSerializer):
     published_at = TimeField(source="trade.time")
     day = serializers.DateField(help_text="The Berlin day of publication.")
     counterparty = _text(help_text="The other firm, where you may know it.")
+    accrued_interest = serializers.CharField(help_text="The buyer pays it on top of `amount`.")
+    brokerage_fee = serializers.CharField(help_text="The specialist bills it. No instruction includes it.")
+    price_suffixes = serializers.CharField(source="trade.suffixes", help_text="With a comma between them.")
+
+    def get_fields(self) -> dict[str, serializers.Field[Any, Any, Any, Any]]:
+        """These three come last in every file, so that the other columns keep their places."""
+        fields = super().get_fields()
+        last = {name: fields.pop(name) for name in ("accrued_interest", "brokerage_fee", "price_suffixes")}
+        return fields | last
 
     def get_price_notation(self, confirmation: Confirmation) -> str:
         return "PERC" if confirmation.in_percent else "MONE"

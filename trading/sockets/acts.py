@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
@@ -12,10 +13,11 @@ from portal.core.api.parsing import StrictSerializer, TextField, WholeNumberFiel
 from portal.core.api.problems import Problem, malformed
 from portal.core.models import Role
 from trading import services, tethers
-from trading.api import requests, results
+from trading.api import dealing, requests, results
 from trading.api.fields import InstrumentField
 from trading.api.responses import order_document
 from trading.api.results import Document
+from trading.engine.commands import DealingCommand
 from trading.engine.terms import MAX_CLIENT_ORDER_ID_LENGTH
 from trading.engine.vocabulary import OrderStatus
 from trading.instruments import Directory
@@ -122,6 +124,14 @@ def _report_offsets(member: Member, arguments: Fields) -> Document:
     return services.report_offsets(member.sender, **arguments)
 
 
+def _request_quote(member: Member, arguments: Fields) -> Document:
+    return services.request_quote(member.sender, **arguments)
+
+
+def _deal(command: type[DealingCommand], member: Member, arguments: Fields) -> Document:
+    return services.deal(member.sender, command, **arguments)
+
+
 def _find(member: Member, name: Fields) -> Order:
     filters = {"id" if key == "order_id" else key: value for key, value in name.items()}
     if "instrument" in name:
@@ -164,4 +174,9 @@ ACTS = {
     "quote": Act(_read_quotes, _quote, Role.MARKET_MAKER),
     "withdraw_quote": Act(_whole(_WithdrawalSerializer), _withdraw_quote, Role.MARKET_MAKER),
     "offset_report": Act(_whole(requests.NewOffsetReportSerializer), _report_offsets, Role.MARKET_MAKER),
+    "request_quote": Act(_whole(dealing.NewRequestSerializer), _request_quote),
+    **{
+        op: Act(_whole(step.serializer), partial(_deal, step.command), Role.MARKET_MAKER)
+        for op, step in dealing.STEPS.items()
+    },
 }

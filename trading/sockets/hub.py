@@ -33,6 +33,10 @@ _CHANNELS = {
     "quote": "quotes",
     "offsets": "offsets",
     "offset_report": "offsets",
+    "spot_quote": "quotes",
+    **dict.fromkeys(("quote_requested", "request_answered", "confirmation_asked", "request_closed"), "dealing"),
+    **dict.fromkeys(("best_service", "shown", "watch_ended", "price_fixed"), "dealing"),
+    **dict.fromkeys(("knock_out", "duty_missed", "quote_gap"), "dealing"),
 }
 
 
@@ -151,6 +155,8 @@ def _page(firms: list[str], partition: int, after: int) -> list[Entry]:
 
 def _entry(report: Any) -> Entry:
     channel = _CHANNELS.get(report.event, "orders")
+    if channel == "dealing" and "request_id" in report.content:
+        channel = "requests"
     text = frames.encode(channel, report_id=report.id, **reports.document(report))
     return Entry(report.id, report.firm_id, report.order__dea_client or "", channel, text[:-1])
 

@@ -44,7 +44,7 @@ class _Standing(NamedTuple):
     def sees(self, entry: Entry) -> bool:
         if self.sender.dea_client:
             return entry.dea_client == self.sender.dea_client
-        return self.reads_quotes or entry.channel in ("orders", "trades")
+        return self.reads_quotes or entry.channel in ("orders", "trades", "requests")
 
 
 def _store_refusals() -> None:

@@ -22,7 +22,7 @@ from trading.engine.events import Event
 from trading.models import Partition
 from trading.runtime import journal
 from trading.surveillance import books
-from trading.surveillance.alerts import raising
+from trading.surveillance.alerts import duties, raising
 from trading.surveillance.alerts.watch import Watch
 from trading.surveillance.models import BookMark, InstrumentNotes, OrderRecord, Position, TurnedAway
 from trading.surveillance.records import turned_away
@@ -111,6 +111,7 @@ class _Follower:
         self._touched: set[str] = set()
         self._marks: list[BookMark] = []
         self._taken: list[int] = []
+        self._reported: list[tuple[int, duties.Reported]] = []
 
     def _steps(self) -> Iterator[None]:
         """Takes the journal's commands and the refusals before the engine in the order of their times."""
@@ -164,6 +165,8 @@ class _Follower:
         by_instrument = defaultdict[str, list[Event]](list)
         for event in record.events:
             by_instrument[event.instrument].append(event)
+            if isinstance(event, duties.Reported):
+                self._reported.append((record.time, event))
         for symbol, events in by_instrument.items():
             shadow, start = self._shadow(symbol), len(pen.written)
             phase = shadow.notes.phase
@@ -210,7 +213,7 @@ class _Follower:
                 notes, update_conflicts=True, unique_fields=["instrument"], update_fields=["content"]
             )
             TurnedAway.objects.filter(id__in=self._taken).delete()
-            raising.store(self._watch.found)
+            raising.store([*self._watch.found, *duties.follow_up(self._reported)])
         position.version = version
         self._begin()
 

@@ -77,11 +77,17 @@ def _line(entry: Entry, later: dict[int, str]) -> Line:
 
 
 def kind_of(order: Standing) -> str:
-    special = {Origin.QUOTE: _("Quote"), Origin.PROVIDER: _("Provider's share")}.get(order.origin)
+    special = {
+        Origin.QUOTE: _("Quote"),
+        Origin.PROVIDER: _("Provider's share"),
+        Origin.REQUEST: _("Request for a quote"),
+        Origin.ANSWER: _("Answer"),
+        Origin.SPOT_QUOTE: _("Spot quote"),
+    }.get(order.origin)
     kind = special or label(labels.order_types(), order.type)
-    if order.terms.stop_price is None:
+    if order.stop is None:
         return kind
-    return _("%(type)s, stop at %(price)s") % {"type": kind, "price": price(order.terms.stop_price)}
+    return _("%(type)s, stop at %(price)s") % {"type": kind, "price": price(order.stop)}
 
 
 def sender_of(order: Standing, entry: Entry | None = None) -> str:
@@ -114,6 +120,8 @@ def _events() -> dict[Act, str]:
         Act.EXPIRED: _("Expired"),
         Act.PARTLY_FILLED: _("Partly filled"),
         Act.FILLED: _("Filled"),
+        Act.REQUESTED: _("Requested"),
+        Act.ANSWERED: _("Answered"),
         Act.AMENDMENT_REFUSED: _("Amendment refused"),
         Act.CANCELLATION_REFUSED: _("Cancellation refused"),
     }

@@ -5,7 +5,7 @@ from datetime import date
 
 from trading.engine import commands as c
 from trading.engine import events as e
-from trading.engine.vocabulary import CancelReason
+from trading.engine.vocabulary import CONTINGENT, CancelReason
 from trading.runtime.journal import Record
 from trading.usage.models import OpenOrder, Tally
 from trading.usage.watching import Duty, Watcher
@@ -42,7 +42,8 @@ class Counter:
     def _order(self, event: e.OrderEvent, record: Record, day: date) -> None:
         if isinstance(event, e.Accepted):
             terms = event.terms
-            order = OpenOrder(event.order_id, terms.quantity, 0, terms.stop_price is not None, terms.market_making)
+            is_stop = terms.stop_price is not None or terms.type in CONTINGENT
+            order = OpenOrder(event.order_id, terms.quantity, 0, is_stop, terms.market_making)
             self.orders[order.id] = order
             count, volume = 1, terms.quantity
         elif isinstance(event, e.Amended):
@@ -50,6 +51,9 @@ class Counter:
             # The old order is deleted and the new one entered.
             count, volume = 2, order.quantity + event.terms.quantity - 2 * order.filled
             order.quantity = event.terms.quantity
+        elif isinstance(event, e.Reduced):
+            self.orders[event.order_id].quantity = event.quantity
+            return
         elif isinstance(event, e.Cancelled | e.Expired):
             order = self.orders.pop(event.order_id)
             if not _is_the_firms_doing(event, record.command):
@@ -67,7 +71,8 @@ class Counter:
         if not record.events or isinstance(record.events[0], e.Rejected) or _is_disconnected(command):
             return
         maker = self._watcher.maker(command.instrument, command.firm)
-        sides = [leg.remaining for leg in maker.quote] if maker else []
+        # A spot quote stands beside the other one, and does not replace it.
+        sides = [leg.remaining for leg in maker.quote] if maker and not getattr(command, "spot", False) else []
         if isinstance(command, c.EnterQuote):
             sides += [command.bid_quantity, command.ask_quantity]
         if sides and (tally := self._count(command.firm, day, command.instrument, len(sides), sum(sides), record.time)):
@@ -107,7 +112,7 @@ def _is_the_firms_doing(event: e.Cancelled | e.Expired, command: c.Command) -> b
     if isinstance(event, e.Expired):
         return False
     asked = event.reason is CancelReason.MEMBER and not _is_disconnected(command)
-    return asked or event.reason is CancelReason.NOT_FILLED_AT_ONCE
+    return asked or event.reason in (CancelReason.NOT_FILLED_AT_ONCE, CancelReason.NOT_PASSIVE)
 
 
 def _is_disconnected(command: c.Command) -> bool:

@@ -10,6 +10,7 @@ from trading.engine import commands as c
 from trading.engine import events as e
 from trading.engine.entitlements import Entitlements
 from trading.engine.listing import Listing
+from trading.engine.models import MODELS
 from trading.engine.prices import TickLadder
 from trading.engine.refusals import Code
 from trading.engine.vocabulary import Phase, Side
@@ -99,7 +100,7 @@ class Watcher:
     def _entitle(self, command: c.SetListing | c.SetLicence | c.SetMember) -> None:
         state = self.state
         if isinstance(command, c.SetListing):
-            kept = ("segment", "tradable", "test", "min_quote_quantity", "max_spread_percent")
+            kept = ("model", "segment", "tradable", "test", "min_quote_quantity", "max_spread_percent")
             symbol = command.listing.symbol
             listing = Listing(symbol, _NO_LADDER, **{name: getattr(command.listing, name) for name in kept})
             state.markets.setdefault(symbol, Watched(listing)).listing = listing
@@ -171,6 +172,9 @@ def _requote(maker: Maker, event: e.Quoted, command: c.Command) -> None:
 
 def _is_quoting(maker: Maker, listing: Listing, size_percent: int) -> bool:
     """Regulation (EU) 2017/578 Art. 1(2), 2(1): two firm sides, of comparable size and within the largest spread."""
+    if MODELS[listing.model].offer.quote_driven:
+        # There an indicative quote is the rule.
+        return len(maker.quote) == 2 and listing.allows_spread(*(leg.price for leg in maker.quote))
 
     def is_pair(legs: list[Leg]) -> bool:
         firm = [leg for leg in legs if leg.remaining >= (listing.min_quote_quantity or 1)]

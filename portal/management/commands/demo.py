@@ -9,7 +9,7 @@ from django.core.management import CommandError, CommandParser
 from admission.models import Firm
 from marketdata.simulator.simulation import Simulation
 from portal.core.models import User, Venue
-from portal.demo import access, cast, population, reports
+from portal.demo import access, cast, listings, population, reports
 from portal.hosting import HostCommand, note_in_address_file
 
 
@@ -28,6 +28,7 @@ class Command(HostCommand):
                     "Run it with `parkett serve`, or give the demo another --data-dir."
                 )
             population.populate()
+            listings.add_other_models()
             if not options["still"]:
                 reports.report_a_trade()
             population.add_short_codes()
@@ -53,7 +54,8 @@ class Command(HostCommand):
         retail = users.filter(email=cast.simulated_email(cast.RETAIL_FIRM[0])).first()
         if retail is None:
             raise CommandError("The simulator's account has been renamed. Use --still, or another --data-dir.")
-        simulation, stopping = Simulation([share.symbol for share in cast.SHARES], makers, retail), threading.Event()
+        symbols = [*(share.symbol for share in cast.SHARES), *listings.SYMBOLS]
+        simulation, stopping = Simulation(symbols, makers, retail), threading.Event()
         thread = threading.Thread(target=simulation.run, args=[stopping], name="simulator", daemon=True)
         thread.start()
         try:

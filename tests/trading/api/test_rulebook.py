@@ -10,7 +10,7 @@ from tests.harness.exchange import BEISPIEL, FABEL, MUSTER, MUSTER_COMPLIANCE, P
 from trading.api.requests import AmendmentSerializer, NewOrderSerializer
 from trading.api.responses import OrderSerializer
 from trading.engine import commands as c
-from trading.engine.terms import Terms
+from trading.engine.terms import Extras, Terms
 from trading.engine.vocabulary import Phase, ReferenceAuction
 from trading.models import Offsets, Order
 from trading.runtime import gateway
@@ -42,8 +42,8 @@ def print_at_home(exchange, price, **fields):
 
 
 def test_every_term_of_the_engine_can_be_sent_and_read():
-    # No segment can use a market model that takes `extras`.
-    assert set(Terms.__struct_fields__) - {"extras"} <= set(NewOrderSerializer().fields) & set(OrderSerializer().fields)
+    flat = {*Terms.__struct_fields__, *Extras.__struct_fields__} - {"extras"}
+    assert flat <= set(NewOrderSerializer().fields) & set(OrderSerializer().fields)
     assert set(c.Amendment.__struct_fields__) <= set(AmendmentSerializer().fields)
 
 

@@ -34,7 +34,7 @@ def flagged(ops, warning):
 def test_every_value_of_a_listing_can_be_set_on_the_segment(ops):
     own = {"symbol", "ladder", "model", "segment", "tradable", "lot", "starting_price", "currency", "test"}
     markets = {"home_market", "reference_markets", "reference_currencies", "substitute_markets"}
-    assert set(Listing.__struct_fields__) - {"options"} == own | markets | set(NAMES)
+    assert set(Listing.__struct_fields__) == own | markets | {"options"} | set(NAMES)
     switches = {"opening_session": False, "collects_when_closed": False, "vbbo_without_home": True}
     numbers = {name: number for number, name in enumerate(NAMES, 2) if name not in switches}
     ops.set_instrument(min_quote_quantity="", reference_max_age_seconds="")

@@ -68,6 +68,7 @@ OFFER = Offer(
     title="gettex",
     types=(*PLAIN_TYPES, OrderType.TRAILING_STOP, OrderType.ONE_CANCELS_OTHER),
     conditions=IMMEDIATE,
+    limit_after_stop=(OrderType.TRAILING_STOP, OrderType.ONE_CANCELS_OTHER),
     restrictions=(Restriction.AUCTIONS_ONLY,),
     fields=("request_id", "skip_checks"),
     options=(

@@ -71,5 +71,6 @@ OFFER = Offer(
     quoter=Quoter.SPECIALIST,
     quote_driven=True,
     price_suffixes=True,
+    brokerage_fee=True,
 )
 SPECIALIST = common.compose("specialist", OFFER, _Fixing(), RULES, munich.check_order)

@@ -32,6 +32,7 @@ OFFER = Offer(
     types=(*PLAIN_TYPES, OrderType.TRAILING_STOP),
     conditions=IMMEDIATE,
     routes=(Route.BOOK, Route.SPOT),
+    limit_after_stop=(OrderType.TRAILING_STOP,),
     stop_triggers=tuple(StopTrigger),
     fields=("min_quantity",),
     options=("percent_quoted", "spot_trading", "regular_auction_seconds", "min_published_quantity"),

@@ -122,6 +122,7 @@ OFFER = Offer(
     conditions=(*IMMEDIATE, *PASSIVE),
     routes=(Route.BOOK, Route.MIDPOINT, Route.BEST_SERVICE),
     restrictions=tuple(Restriction),
+    limit_after_stop=(OrderType.ONE_CANCELS_OTHER,),
     stop_triggers=(StopTrigger.TRADE,),
     fields=("min_quantity", "provider", "prevent_self_match", "self_match_id", "request_id"),
     options=(

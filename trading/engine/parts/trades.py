@@ -1,5 +1,7 @@
 """Recording a trade, with or without its consequences for the last price and for stops."""
 
+from msgspec.structs import replace
+
 from trading.engine.events import Party
 from trading.engine.market import Market
 from trading.engine.vocabulary import Side, TradeKind
@@ -17,4 +19,5 @@ def record_aside(
     status = market.status
     last_price, prints = status.traded_price, status.prints_since_trade
     market.trade(kind, price, quantity, side, party, other)
+    market.context.events[-1] = replace(market.context.events[-1], aside=True)
     status.traded_price, status.prints_since_trade = last_price, prints + 1

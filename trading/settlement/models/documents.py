@@ -201,6 +201,10 @@ class Confirmation(_Settled):
     segment = models.ForeignKey(Segment, models.PROTECT, related_name="+", db_index=False)
     quoted_in = models.CharField(max_length=3)
     in_percent = models.BooleanField()
+    # The buyer pays it to the seller on top of the amount (Düsseldorf trading conditions § 20).
+    accrued_interest = money.CashField(_("accrued interest"), default=Decimal(0))
+    # What the firm owes the specialist, who bills it. No instruction includes it.
+    brokerage_fee = money.CashField(_("brokerage fee"), default=Decimal(0))
     cycle = models.PositiveSmallIntegerField()
     cancels = models.ForeignKey("self", models.PROTECT, null=True, related_name="+", db_index=False)
     state = models.CharField(_("settlement"), max_length=10, choices=State)
@@ -245,7 +249,8 @@ class Confirmation(_Settled):
 
     @property
     def cash(self) -> Decimal:
-        return -self.amount if self.securities > 0 else self.amount
+        total = self.amount + self.accrued_interest
+        return -total if self.securities > 0 else total
 
     @property
     def counterparty(self) -> str | None:

@@ -12,6 +12,7 @@ from portal.core.templatetags.parts import amount
 from trading.engine.prices import to_decimal
 from trading.engine.vocabulary import Side
 from trading.surveillance import words
+from trading.surveillance.alerts import duties
 from trading.surveillance.models import Alert, Finding
 from trading.surveillance.records import reading
 from trading.surveillance.records.entries import Entry
@@ -47,6 +48,8 @@ def pages(findings: QuerySet[Finding]) -> Iterator[list[Entry]]:
 
 def describe(finding: Finding) -> str:
     figures = finding.figures
+    if finding.alert.kind in duties.KINDS:
+        return duties.describe(finding.alert.kind, figures)
     terms = {"firm": finding.alert.firm_id, "quantity": amount(figures["quantity"])}
     terms["price"] = words.price(figures["price"])
     if finding.alert.kind == Alert.Kind.SELF_TRADE:

@@ -67,7 +67,7 @@ class Watch:
             if entry.order.terms.side is Side.BUY:
                 bought = entry
             elif bought is not None:
-                self._self_trade(limits, bought, entry, entry.fill)
+                self._self_trade(listing, limits, bought, entry, entry.fill)
                 self._off_market(notes, listing, limits, (bought, entry), entry.fill)
 
     def look_at_reports(self, shadow: Shadow, events: Sequence[Event], time: int) -> None:
@@ -87,12 +87,12 @@ class Watch:
         scopes = ((None, listing.symbol), (listing.segment, None), (None, None))
         return next(self._thresholds[scope] for scope in scopes if scope in self._thresholds)
 
-    def _self_trade(self, limits: Thresholds, bought: Entry, sold: Entry, fill: Fill) -> None:
+    def _self_trade(self, listing: Listing, limits: Thresholds, bought: Entry, sold: Entry, fill: Fill) -> None:
         if bought.order.firm != sold.order.firm or limits.self_trades == Thresholds.SelfTrades.OFF:
             return
         owners = _owners(bought.order, sold.order)
         wanted = owners != "different" or limits.self_trades == Thresholds.SelfTrades.ALL
-        if wanted and fill.price * fill.quantity >= from_decimal(limits.self_trade_value):
+        if wanted and listing.value(fill.quantity, fill.price) >= from_decimal(limits.self_trade_value):
             figures = {"price": fill.price, "quantity": fill.quantity, "owners": owners}
             self._find(Alert.Kind.SELF_TRADE, sold, [bought.number, sold.number], figures)
 
@@ -102,7 +102,7 @@ class Watch:
         if limits.large_order_value is None or order.provides_liquidity or order.price is None:
             return
         quantity = min(order.displayed - after.order.displayed, order.remaining - after.order.remaining)
-        if quantity * order.price < from_decimal(limits.large_order_value):
+        if notes.listing is None or notes.listing.value(quantity, order.price) < from_decimal(limits.large_order_value):
             return
         since, entered = after.time - limits.large_order_seconds * SECOND, order.entered_as
         executions = notes.executions.get(OPPOSITE[side], {}).get(order.firm, [])
@@ -130,7 +130,7 @@ class Watch:
         self, notes: Notes, listing: Listing, limits: Thresholds, price: int, quantity: int, time: int
     ) -> dict[str, Any] | None:
         """The figures of a trade that is far from the reference markets."""
-        if limits.off_market_percent is None or price * quantity < from_decimal(limits.off_market_value):
+        if limits.off_market_percent is None or listing.value(quantity, price) < from_decimal(limits.off_market_value):
             return None
         prices, markets = self._reference(notes, listing, time)
         if not prices:

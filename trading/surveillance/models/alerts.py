@@ -124,6 +124,9 @@ class Alert(Staged):
         SELF_TRADE = "self_trade", _("Self-trade")
         LARGE_CANCELLATION = "large_cancellation", _("Large order cancelled after trading on the other side")
         OFF_MARKET = "off_market", _("Trade far from the reference markets")
+        DUTY_MISSED = "duty_missed", _("Request not answered, or order not executed in time")
+        QUOTE_GAP = "quote_gap", _("Gap in quoting")
+        KNOCK_OUT = "knock_out", _("Trades after a knock-out")
 
     class Status(models.TextChoices):
         OPEN = "open", _("Open")

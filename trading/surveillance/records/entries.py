@@ -24,6 +24,8 @@ class Act(StrEnum):
     EXPIRED = "EXPI"
     PARTLY_FILLED = "PARF"
     FILLED = "FILL"
+    REQUESTED = "RFQS"
+    ANSWERED = "RFQR"
     AMENDMENT_REFUSED = "RJAM"
     CANCELLATION_REFUSED = "RJCA"
 
@@ -42,6 +44,10 @@ class Origin(StrEnum):
     PROVIDER = "P"
     # An order that was refused before it had a number.
     UNNUMBERED = "R"
+    # A request for a quote and its answer have the request's number. These three stand in no book.
+    REQUEST = "F"
+    ANSWER = "A"
+    SPOT_QUOTE = "S"
 
 
 class Standing(Struct, frozen=True, array_like=True, gc=False):
@@ -66,6 +72,12 @@ class Standing(Struct, frozen=True, array_like=True, gc=False):
     priority_time: int | None = None
     # Orders at one price queue by this. Those of one batch share a time.
     rank: tuple[int, int] = (0, 0)
+    # The price that a trailing stop has reached.
+    trailed: int | None = None
+
+    @property
+    def stop(self) -> int | None:
+        return self.trailed or self.terms.stop_price or self.terms.more.event_price
 
     @property
     def name(self) -> str:
@@ -77,7 +89,9 @@ class Standing(Struct, frozen=True, array_like=True, gc=False):
 
     @property
     def provides_liquidity(self) -> bool:
-        return self.origin in (Origin.QUOTE, Origin.PROVIDER) or self.terms.market_making
+        return (
+            self.origin in (Origin.QUOTE, Origin.PROVIDER, Origin.ANSWER, Origin.SPOT_QUOTE) or self.terms.market_making
+        )
 
     @property
     def is_own_account(self) -> bool:

@@ -12,7 +12,8 @@ from admission.models import DeaClient
 from portal.core import clock
 from trading.engine.book import Place
 from trading.engine.prices import format_price
-from trading.engine.vocabulary import Capacity, Condition, Route, Validity
+from trading.engine.terms import Terms
+from trading.engine.vocabulary import CONTINGENT, PASSIVE, Capacity, Condition, Restriction, Route, Validity
 from trading.shortcodes import lookup
 from trading.shortcodes.models import Field
 from trading.surveillance.records.entries import Act, Entry, Origin, Standing, Why
@@ -83,7 +84,13 @@ _VALIDITIES: dict[Validity | Condition | None, str] = {
     Condition.IOC: "IOCV",
     Condition.FOK: "FOKV",
 }
-_TYPES = {Origin.QUOTE: "QUOTE", Origin.PROVIDER: "PROVIDER"}
+_TYPES = {
+    Origin.QUOTE: "QUOTE",
+    Origin.PROVIDER: "PROVIDER",
+    Origin.REQUEST: "REQUEST",
+    Origin.ANSWER: "ANSWER",
+    Origin.SPOT_QUOTE: "QUOTE",
+}
 _FLAG = {True: "true", False: "false"}
 _ROLES = {True: "AGRE", False: "PASV", None: None}
 _NO_REASON = Why("")
@@ -142,7 +149,7 @@ def _row(entry: Entry, people: _People) -> list[Value]:
         _FLAG[order.provides_liquidity],
         _moment(entry.time),
         validity,
-        "VFAR" if terms.session else "VFCR" if terms.validity is Validity.GFS else None,
+        _restriction(terms),
         _validity_time(order, validity),
         _moment(order.priority_time) if order.priority_time else None,
         None,
@@ -154,11 +161,11 @@ def _row(entry: Entry, people: _People) -> list[Value]:
         order.name,
         entry.act.value,
         _TYPES.get(order.origin) or order.type.upper(),
-        "LMTO" if terms.stop_price is None else "STOP",
+        "LMTO" if order.stop is None and terms.type not in CONTINGENT else "STOP",
         _price(order.price),
         # The member's own limit, where the phase has put the order at another.
-        _price(terms.price) if terms.price != order.price else None,
-        _price(terms.stop_price),
+        _price(terms.more.second_price or (terms.price if terms.price != order.price else None)),
+        _price(order.stop),
         None,
         _price(fill.price) if fill else None,
         security.currency or None,
@@ -175,7 +182,7 @@ def _row(entry: Entry, people: _People) -> list[Value]:
         terms.min_quantity,
         None,
         None,
-        "false",
+        _FLAG[terms.condition in PASSIVE],
         _ROLES[fill.aggressive] if fill else None,
         _FLAG[terms.prevent_self_match],
         None,
@@ -199,8 +206,15 @@ def _status(entry: Entry) -> str | None:
     if entry.act is Act.REFUSED:
         return None
     if entry.order.origin in _TYPES:
-        return "FIRM"
-    return "ACTI" if entry.order.place is Place.BOOK else "INAC"
+        return "FIRM" if entry.order.terms.quantity and entry.act is not Act.REQUESTED else "INDI"
+    return "ACTI" if entry.order.place in (Place.BOOK, Place.MIDPOINT) else "INAC"
+
+
+def _restriction(terms: Terms) -> str | None:
+    restriction = terms.more.restriction
+    if terms.validity is Validity.GFS or restriction in (Restriction.MAIN_TRADING_ONLY, Restriction.UNTIL_AUCTION):
+        return "VFCR"
+    return "VFAR" if terms.session or restriction else None
 
 
 def _validity_time(order: Standing, validity: str) -> str | None:

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from trading.engine.context import MAX_PARTITIONS
 from trading.engine.events import Traded
 from trading.engine.terms import Terms
-from trading.engine.vocabulary import Side
+from trading.engine.vocabulary import OrderType, Side
 from trading.surveillance.records.entries import Act, Entry, Fill, Origin, Standing
 from trading.surveillance.records.shadow import Shadow
 
@@ -56,4 +56,6 @@ class Pen:
 
 
 def behind_first_peak(terms: Terms, remaining: int) -> int:
+    if terms.type is OrderType.HIDDEN:
+        return remaining
     return max(0, remaining - (terms.peak_quantity or remaining))

@@ -52,7 +52,7 @@ class Quoting:
 
     def fill(self, trade: Traded, firm: str, side: Side) -> None:
         order, key = self._standing(firm, side), (firm, side)
-        if order is None or self._was_refilled(order, trade):
+        if order is None or (self._shadow.notes.model.refills_quotes and self._was_refilled(order, trade)):
             order = self._refill(firm, side, trade.price, max(trade.quantity, self._refill_quantity()))
             if trade.aggressor is side:
                 self._entering.add(key)
@@ -63,9 +63,9 @@ class Quoting:
     def report(self, quote: Quoted) -> None:
         for side, price, quantity in _sides(quote):
             order = self._standing(quote.firm, side)
-            if price and (order is None or (order.price, order.remaining) != (price, quantity)):
+            if quantity and (order is None or (order.price, order.remaining) != (price, quantity)):
                 self._refill(quote.firm, side, price, quantity)
-            elif not price and order is not None:
+            elif not quantity and order is not None:
                 self._end(replace(order, remaining=0))
             self._senders.pop((quote.firm, side), None)
             self._refills_behind.pop((quote.firm, side), None)

@@ -4,23 +4,25 @@ from collections.abc import Sequence
 
 from msgspec.structs import replace
 
+from trading.engine import amendments
 from trading.engine import commands as c
 from trading.engine import events as e
 from trading.engine.book import Place
 from trading.engine.entitlements import Sender
+from trading.engine.parts.day import OwnAuctions
 from trading.engine.refusals import Refusal
 from trading.engine.terms import Terms
 from trading.engine.vocabulary import (
-    OVERNIGHT,
+    SIGN,
     AuctionReason,
     CancelReason,
     Capacity,
     Condition,
-    Phase,
-    ReferenceAuction,
+    OrderType,
     Side,
     TradeKind,
 )
+from trading.surveillance.records import places, requesting
 from trading.surveillance.records.entries import DISCONNECTED, Act, Origin, Standing, Why
 from trading.surveillance.records.pen import Pen, behind_first_peak
 from trading.surveillance.records.quoting import Quoting
@@ -28,10 +30,7 @@ from trading.surveillance.records.shadow import Shadow
 
 # In these trades, a side without an order is a provider's and not a quote. In a sweep the incoming side is.
 _WITH_PROVIDERS = (TradeKind.VBBO, TradeKind.TRADE_THROUGH, TradeKind.OPENING, TradeKind.CLOSING)
-_SESSION_STAGES = {
-    ReferenceAuction.OPENING: (*OVERNIGHT, Phase.OPENING),
-    ReferenceAuction.CLOSING: (Phase.CLOSING, Phase.POST_TRADING),
-}
+_BESIDE_THE_QUOTE = (TradeKind.BEST_SERVICE, TradeKind.REQUEST, TradeKind.SPOT, TradeKind.ALLOCATION)
 
 
 class Scribe:
@@ -50,7 +49,7 @@ class Scribe:
         if isinstance(last := events[-1], e.Indicated) and not any(type(each) is e.PhaseChanged for each in events):
             # A record shows the auction as its own event has left it.
             self._shadow.notes.indicative = last.price, last.volume
-        if isinstance(self._command, c.EnterQuote):
+        if isinstance(self._command, c.EnterQuote) and not self._command.spot:
             self._quoting.enter(self._command)
         for event in events:
             self._take(event)
@@ -83,13 +82,27 @@ class Scribe:
                 self._enter_phase(event)
             case e.Indicated():
                 self._shadow.notes.indicative = event.price, event.volume
+            case e.QuoteRequested() | e.RequestAnswered() | e.SpotQuoted():
+                requesting.record(self._pen, self._shadow, self._command, event)
 
     def _change(self, event: e.OrderEvent, order: Standing) -> None:
         pen, shadow = self._pen, self._shadow
         match event:
+            case e.Amended(terms=terms) if self._keeps_its_place(order.terms, terms):
+                sender = Sender(event.trader, event.dea_client, event.algorithm)
+                pen.write(shadow, Act.REPLACED_BY_MEMBER, _shrunk(order, terms), by=sender)
+            case e.Reduced():
+                pen.write(shadow, Act.REPLACED_BY_SYSTEM, _shrunk(order, replace(order.terms, quantity=event.quantity)))
+            case e.StopMoved():
+                pen.write(shadow, Act.REPLACED_BY_SYSTEM, replace(order, trailed=event.price))
+            case e.Repriced() if order.type is OrderType.MARKET_TO_LIMIT:
+                # Frankfurt § 72(6): it keeps its time.
+                pen.write(shadow, Act.REPLACED_BY_SYSTEM, replace(order, type=event.type, price=event.price))
             case e.Amended(terms=terms):
+                if terms.stop_price != order.terms.stop_price:
+                    order = replace(order, trailed=None)
                 remaining = terms.quantity - (order.terms.quantity - order.remaining)
-                place = Place.STOPS if order.place is Place.STOPS else self._place_for(terms)
+                place = Place.STOPS if order.place is Place.STOPS else self._place_for(terms, event.type)
                 order = replace(order, terms=terms, remaining=remaining, hidden=behind_first_peak(terms, remaining))
                 order = pen.queued(order, type=event.type, price=event.price, place=place)
                 self._work(Act.REPLACED_BY_MEMBER, order, Sender(event.trader, event.dea_client, event.algorithm))
@@ -99,7 +112,10 @@ class Scribe:
             case e.Repriced():
                 self._work(Act.REPLACED_BY_SYSTEM, pen.queued(order, type=event.type, price=event.price))
             case e.Triggered():
-                self._work(Act.TRIGGERED, pen.queued(order, place=Place.BOOK))
+                place = (
+                    Place.BOOK if shadow.notes.model.refills_quotes else self._place_for(order.terms, OrderType.LIMIT)
+                )
+                self._work(Act.TRIGGERED, pen.queued(order, place=place))
             case e.Trimmed():
                 pen.write(shadow, Act.CHANGED_BY_VENUE, order)
             case e.Cancelled():
@@ -125,7 +141,7 @@ class Scribe:
         pen = self._pen
         if party.order_id is not None:
             self._fill(trade, self._shadow.orders[party.order_id].order, party.remaining)
-        elif trade.kind in _WITH_PROVIDERS or (trade.kind is TradeKind.SWEEP and trade.aggressor is side):
+        elif not self._is_of_a_quote(trade, party.firm, side):
             terms = Terms(side, trade.quantity, price=trade.price, condition=Condition.IOC, capacity=Capacity.PRINCIPAL)
             key, firm = pen.next_number, party.firm
             share = Standing(Origin.PROVIDER, key, key, firm, "", Sender(), pen.time, terms, terms.type, trade.price, 0)
@@ -136,24 +152,43 @@ class Scribe:
     def _fill(self, trade: e.Traded, order: Standing, remaining: int) -> None:
         side, peak = order.terms.side, order.terms.peak_quantity
         beyond_peak = order.hidden - remaining
-        order = replace(order, remaining=remaining, hidden=min(order.hidden, remaining))
+        # Volume discovery trades what is behind the peak (Frankfurt § 87(2) no. 4).
+        hidden = order.hidden - trade.quantity if trade.kind is TradeKind.VOLUME_DISCOVERY else order.hidden
+        order = replace(order, remaining=remaining, hidden=max(0, min(hidden, remaining)))
         self._pen.write_fill(self._shadow, order, trade, side)
-        if peak and remaining and beyond_peak >= 0:
+        if peak and remaining and beyond_peak >= 0 and trade.kind is not TradeKind.VOLUME_DISCOVERY:
             order = replace(order, hidden=max(0, remaining - (peak - beyond_peak % peak)))
             incoming = trade.aggressor is side and self._incoming is not None and self._incoming.key == order.key
             self._pen.write(self._shadow, Act.REPLACED_BY_SYSTEM, order if incoming else self._pen.queued(order))
 
     def _enter_phase(self, event: e.PhaseChanged) -> None:
-        notes = self._shadow.notes
-        notes.phase, notes.stage, notes.indicative = event.phase, event.stage or event.phase, None
+        shadow = self._shadow
+        places.enter_phase(shadow.notes, event)
         self._lifting = event.reason is AuctionReason.VOLATILITY
-        for order in self._shadow.waiting():
-            if order.place is Place.PARKED and self._place_for(order.terms) is Place.BOOK:
-                self._pen.write(self._shadow, Act.CHANGED_BY_VENUE, replace(order, place=Place.BOOK))
+        # Only where a market has auctions of its own does an order leave the book again.
+        goes_back = isinstance(shadow.notes.model.procedure, OwnAuctions)
+        booked = [entry.order for entry in shadow.orders.values() if entry.order.place is Place.BOOK] * goes_back
+        for order in [*booked, *(order for order in shadow.waiting() if order.place is Place.PARKED)]:
+            if (place := self._place_for(order.terms, order.type)) is not order.place:
+                self._pen.write(shadow, Act.CHANGED_BY_VENUE, replace(order, place=place))
 
-    def _place_for(self, terms: Terms) -> Place:
-        session = terms.session
-        return Place.BOOK if session is None or self._shadow.notes.stage in _SESSION_STAGES[session] else Place.PARKED
+    def _place_for(self, terms: Terms, works_as: OrderType) -> Place:
+        return places.place_for(self._shadow.notes, terms, works_as)
+
+    def _keeps_its_place(self, old: Terms, new: Terms) -> bool:
+        notes = self._shadow.notes
+        if notes.listing is None or not notes.model.reduction_keeps_priority:
+            return False
+        return amendments.only_reduces(notes.listing.lot, old, new)
+
+    def _is_of_a_quote(self, trade: e.Traded, firm: str, side: Side) -> bool:
+        """For a side without an order, which is otherwise a provider's or a specialist's own."""
+        if self._shadow.notes.model.refills_quotes:
+            return not (trade.kind in _WITH_PROVIDERS or (trade.kind is TradeKind.SWEEP and trade.aggressor is side))
+        entry, entering = self._shadow.quotes.get((firm, side)), isinstance(self._command, c.EnterQuote)
+        if entry is None or trade.kind in _BESIDE_THE_QUOTE or (trade.aggressor is side and not entering):
+            return False
+        return trade.quantity <= entry.order.remaining and ((entry.order.price or 0) - trade.price) * SIGN[side] >= 0
 
     def _new(self, sent: c.EnterOrder | e.Accepted, terms: Terms, order_id: int | None) -> Standing:
         return Standing(
@@ -169,7 +204,7 @@ class Scribe:
             terms.price,
             terms.quantity,
             behind_first_peak(terms, terms.quantity),
-            Place.STOPS if terms.stop_price is not None else self._place_for(terms),
+            Place.STOPS if places.waits_for_a_price(terms) else self._place_for(terms, terms.type),
         )
 
     def _named_in(self, command: c.AmendOrder | c.CancelOrder) -> Standing | None:
@@ -179,6 +214,12 @@ class Scribe:
         else:
             found = [entry for entry in live.values() if entry.order.client_order_id == command.order]
         return next((entry.order for entry in found if entry.order.firm == command.firm), None)
+
+
+def _shrunk(order: Standing, terms: Terms) -> Standing:
+    """What is not displayed goes first."""
+    cut = order.terms.quantity - terms.quantity
+    return replace(order, terms=terms, remaining=order.remaining - cut, hidden=max(0, order.hidden - cut))
 
 
 def _why(refusal: Refusal) -> Why:

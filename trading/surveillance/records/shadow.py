@@ -6,8 +6,10 @@ from msgspec import Struct
 
 from trading.engine.book import Place
 from trading.engine.listing import Listing
+from trading.engine.model import MarketModel
+from trading.engine.models import MODELS
 from trading.engine.reference import ReferenceBook
-from trading.engine.vocabulary import SIGN, Phase, Side
+from trading.engine.vocabulary import SIGN, AuctionReason, OrderType, Phase, Side
 from trading.surveillance.records.entries import REFUSALS, Entry, Origin, Security, Standing
 
 
@@ -32,6 +34,13 @@ class Notes(Struct, omit_defaults=True):
     reference_trade: tuple[str, int, int] | None = None
     # By side and firm: the latest fills, oldest first.
     executions: dict[Side, dict[str, list[Execution]]] = {}
+    # In a call phase: why it was called, and whether it is the day's first.
+    call: AuctionReason | None = None
+    opening: bool = False
+
+    @property
+    def model(self) -> MarketModel:
+        return MODELS[self.listing.model if self.listing else "equiduct"]
 
 
 @dataclass
@@ -59,14 +68,20 @@ class Shadow:
         return [*self.orders.values(), *self.quotes.values()]
 
     def queue(self, side: Side) -> list[Standing]:
-        """One side of the book by price and time, market orders first."""
+        """One side of the book by price and time, market orders first and hidden ones last at their price."""
         orders = (entry.order for entry in self.live())
         resting = (order for order in orders if order.place is Place.BOOK and order.terms.side is side)
         return sorted(
-            resting, key=lambda order: (order.price is not None, -SIGN[side] * (order.price or 0), order.rank)
+            resting,
+            key=lambda order: (
+                order.price is not None,
+                -SIGN[side] * (order.price or 0),
+                order.type is OrderType.HIDDEN,
+                order.rank,
+            ),
         )
 
     def waiting(self) -> list[Standing]:
-        """Stops, and orders for an opening or closing that has not begun."""
+        """Stops, midpoint orders, and orders for a phase that has not begun."""
         orders = (entry.order for entry in self.orders.values())
         return sorted((order for order in orders if order.place is not Place.BOOK), key=lambda order: order.rank)

@@ -16,7 +16,7 @@ from admission.models import Instrument, Trader
 from portal.core import clock
 from portal.core.api.problems import Problem
 from trading.engine import commands as c
-from trading.runtime.senders import Sender
+from trading.runtime.senders import Sender, Sent
 from trading.surveillance.models import TurnedAway
 from trading.surveillance.records.entries import Why
 
@@ -38,12 +38,12 @@ _held: deque[tuple[int, Sender, Recorded, Problem]] = deque()
 _gathering, _writing = threading.Lock(), threading.Lock()
 
 
-def keep(sender: Sender, refused: Iterable[tuple[c.MemberCommand, Problem]]) -> None:
+def keep(sender: Sender, refused: Iterable[tuple[Sent, Problem]]) -> None:
     if hold(sender, refused):
         store()
 
 
-def hold(sender: Sender, refused: Iterable[tuple[c.MemberCommand, Problem]]) -> bool:
+def hold(sender: Sender, refused: Iterable[tuple[Sent, Problem]]) -> bool:
     """Without touching the database. Says whether there is anything new for `store`."""
     now = clock.now()
     new = [(now, sender, command, problem) for command, problem in refused if isinstance(command, Recorded)]
