@@ -13,6 +13,7 @@ from admission.models import Instrument, Segment
 from marketdata.models import BestPrices, PreTradePiece, Progress
 from portal.core import clock
 from portal.core.pages.tables import csv_chunks
+from trading.engine.models import MODELS
 from trading.engine.vocabulary import Phase
 from trading.models import MarketState, Partition
 
@@ -82,6 +83,7 @@ def chunks(day: date, until: datetime) -> Iterator[str]:
 def _changes(seen: dict[int, int]) -> list[list[str]]:
     states = MarketState.objects.exclude(instrument__segment__kind=Segment.Kind.TEST).order_by()
     names = ["instrument__isin", "pk", "instrument__currency", "instrument__kind", "phase", "bids__0", "asks__0"]
+    names.append("instrument__segment__model")
     rows = [
         row
         for partition, sequence in seen.items()
@@ -89,11 +91,11 @@ def _changes(seen: dict[int, int]) -> list[list[str]]:
     ]
     last = {symbol: best.figures for symbol, best in BestPrices.objects.in_bulk([row[1] for row in rows]).items()}
     lines, changed = [], []
-    for isin, symbol, currency, kind, phase, bid, ask in sorted(rows, key=lambda row: row[1]):
+    for isin, symbol, currency, kind, phase, bid, ask, model in sorted(rows, key=lambda row: row[1]):
         figures = [phase, *map(str, bid or _NO_LEVEL), *map(str, ask or _NO_LEVEL)]
         if (bid or ask or symbol in last) and last.get(symbol) != (text := ",".join(figures)):
             notation = "PERC" if kind == Instrument.Kind.BOND else "MONE"
-            system = "PATS" if phase == Phase.AUCTION else "CLOB"
+            system = "PATS" if phase == Phase.AUCTION else "QDTS" if MODELS[model].offer.quote_driven else "CLOB"
             lines.append([isin, symbol, currency, notation, settings.MIC, system, *figures])
             changed.append(BestPrices(symbol=symbol, figures=text))
     BestPrices.objects.bulk_create(

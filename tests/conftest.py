@@ -7,6 +7,7 @@ pytest_plugins = [
     "tests.harness.admission",
     "tests.harness.operations",
     "tests.harness.settlement",
+    "tests.harness.models",
     "tests.harness.posttrade",
     "tests.harness.servers",
     "tests.harness.venues",

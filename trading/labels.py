@@ -154,6 +154,12 @@ def suffixes() -> Choices:
         (v.Suffix.DRAWING, _("Suspended for a drawing")),
         (v.Suffix.CROSS, _("Buyer and seller were the same firm")),
         (v.Suffix.NOTICE, _("See the notice")),
+        (v.Suffix.SUBSCRIBED, _("Subscribed in full")),
+        (v.Suffix.SUBSCRIBED_BID, _("Subscribed, with further demand at the price")),
+        (v.Suffix.SUBSCRIBED_OFFER, _("Subscribed, with part of the issue left")),
+        (v.Suffix.SUBSCRIBED_RATIONED_BID, _("Subscribed, and buy orders were rationed")),
+        (v.Suffix.SUBSCRIBED_RATIONED_OFFER, _("Subscribed, and limits on allotments left part of the issue")),
+        (v.Suffix.UNSUBSCRIBED, _("Nothing was subscribed")),
     ]
 
 

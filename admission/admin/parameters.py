@@ -101,7 +101,8 @@ class ParametersForm(_WithOptions):
 
 class ParametersAdmin(AdmissionAdmin):
     def get_fieldsets(self, request: HttpRequest, obj: Any = None) -> Any:
-        *fieldsets, last = super().get_fieldsets(request, obj)
+        inherited: Any = super().get_fieldsets(request, obj)
+        *fieldsets, last = inherited
         editable = obj is None or self.has_change_permission(request, obj)
         if own := options.names_of(_model_of(obj) or ""):
             kept = [(title, [n for n in each["fields"] if n not in _OF_EQUIDUCT]) for title, each in fieldsets]

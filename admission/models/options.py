@@ -70,6 +70,9 @@ OPTIONS = {
     "confirmation_seconds": Option(_("Seconds to confirm an answer"), _seconds, _X, "Frankfurt § 103a(3)", 10),
     "withdrawal_seconds": Option(_("Seconds to withdraw from a trade"), _seconds, _Q, "Düsseldorf § 40(5)", 30),
     "withdrawal_move_percent": Option(_("Move in % that allows a withdrawal"), _percent, _Q, "Düsseldorf § 40(5)"),
+    "market_maker_steps_in": Option(
+        _("The market maker steps in between orders"), _switch, _Q, "Quotrix § 7a(3)", False
+    ),
     "guaranteed_value": Option(_("Guaranteed value"), _amount, _G + _S, "Munich §§ 10(4), 11(2)"),
     "spot_trading": Option(_("Spot trading"), _switch, _T, "Exchange Rules § 28(2)", True),
     "regular_auction_seconds": Option(_("Seconds between regular auctions"), _seconds, _T, "Exchange Rules § 36(1)"),

@@ -10,7 +10,7 @@ from websockets.exceptions import ConnectionClosed
 
 from tests.harness.venues import Socket
 
-REPORTS = ("orders", "trades", "quotes", "offsets")
+REPORTS = ("orders", "trades", "quotes", "offsets", "requests", "dealing")
 
 
 class Private(Socket):

@@ -6,6 +6,7 @@ from trading.engine import checks, orders, pegs, restrictions, working
 from trading.engine.book import Order, Place
 from trading.engine.commands import Amendment, AmendOrder, sender_of
 from trading.engine.events import Amended, Rejected
+from trading.engine.listing import Listing
 from trading.engine.market import Market
 from trading.engine.refusals import Code, Refusal
 from trading.engine.terms import Terms
@@ -40,7 +41,7 @@ def amend(market: Market, command: AmendOrder) -> None:
     if refusal := _check(market, order, command, terms):
         market.emit(Rejected(market.symbol, refusal, order.firm, order.client_order_id))
         return
-    if market.model.reduction_keeps_priority and _only_reduces(market, order, terms):
+    if market.model.reduction_keeps_priority and only_reduces(market.listing, order.terms, terms, order.filled):
         market.shrink(order, order.terms.quantity - terms.quantity)
         order.terms, order.amender, order.changed_at = terms, sender, market.context.now
         _report(market, order, command)
@@ -75,9 +76,8 @@ def _report(market: Market, order: Order, command: AmendOrder) -> None:
     )
 
 
-def _only_reduces(market: Market, order: Order, new: Terms) -> bool:
-    old = order.terms
-    was_odd, is_odd = (market.listing.is_odd_lot(terms.quantity, order.filled) for terms in (old, new))
+def only_reduces(listing: Listing, old: Terms, new: Terms, filled: int) -> bool:
+    was_odd, is_odd = (listing.is_odd_lot(terms.quantity, filled) for terms in (old, new))
     return new.quantity <= old.quantity and replace(new, quantity=old.quantity) == old and was_odd == is_odd
 
 

@@ -130,7 +130,7 @@ def _still_ahead(action: CorporateAction, who: Who) -> None:
 
 def _withdraw(step: Step) -> None:
     action: CorporateAction = step.record
-    Decision.objects.filter(pk=action.decision_id).delete()
+    Decision.objects.filter(pk=step.record.decision_id).delete()
     others = CorporateAction.objects.filter(
         instrument=action.instrument, ex_day=action.ex_day, kind__in=_WITH_A_RIGHT, status=S.ANNOUNCED
     )

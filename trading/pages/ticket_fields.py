@@ -54,7 +54,8 @@ def shown_if(offer: Offer) -> dict[str, list[Case]]:
     trailing, oco, on_event = CONTINGENT
     always: list[Case] = [{}]
     # A model without marks keeps only a firm's orders for its own account apart.
-    self_match = always if "self_match_id" in offer.fields else [{"capacity": [Capacity.PRINCIPAL]}]
+    own_account: list[Case] = [{"capacity": [Capacity.PRINCIPAL]}]
+    self_match = always if "self_match_id" in offer.fields else own_account
     at_midpoint = among("route", offer.routes, Route.MIDPOINT)
     return {
         "route": always if len(offer.routes) > 1 else [],

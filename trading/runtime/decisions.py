@@ -43,7 +43,7 @@ def command_for(decision: Decision) -> commands.Command:
             content["ladder"] = ladder(content["ladder"], content.pop("liquidity_band"))
             content["options"] = {
                 name: prices.parse_amount(value) if isinstance(value, str) and name != "security_class" else value
-                for name, value in content.get("options", {}).items()
+                for name, value in decision.content.get("options", {}).items()
             }
             halts, kinds = decision.content.get("segment_halts", []), SegmentHalt.Kind
             return commands.SetListing(

@@ -92,9 +92,12 @@ def first_phase(timetable: Timetable, segment: str, now: int) -> Phase:
 
 
 def is_needed(engine: Engine, timetable: Timetable) -> bool:
-    """Whether any instrument follows a schedule, or did until today."""
+    """Whether any instrument follows a schedule, did until today, or has to be started again."""
     markets = engine.markets.values()
-    return any(market.status.position or market.listing.segment in timetable.schedules for market in markets)
+    return any(
+        market.status.position or market.listing.segment in timetable.schedules or _has_stopped(market)
+        for market in markets
+    )
 
 
 def _by_segment(engine: Engine) -> dict[str, list[Market]]:
@@ -111,6 +114,14 @@ def _would_execute(market: Market) -> bool:
     return market.phase in (Phase.OPENING, Phase.AUCTION) or is_own_closing
 
 
+def _has_stopped(market: Market) -> bool:
+    """An allocation and the last cum day end trading without a step of the schedule."""
+    commands = market.model.procedure.commands
+    if market.status.stage is Phase.PRE_TRADING:
+        return c.Allocate in commands
+    return market.status.stage is Phase.POST_TRADING and c.SetLastCumDay in commands
+
+
 def _rank(number: int) -> int:
     return number % _LAP // 2
 
@@ -118,7 +129,7 @@ def _rank(number: int) -> int:
 def _is_behind(market: Market, step: Step | None) -> bool:
     if market.status.position is None:
         # Midnight closes an instrument whose schedule was removed the day before.
-        return step is not None or market.status.stage is Phase.CLOSED
+        return step is not None or market.status.stage is Phase.CLOSED or _has_stopped(market)
     return _rank(market.status.position[1]) != (step.rank if step else _RELEASED)
 
 

@@ -76,6 +76,10 @@ class Standing(Struct, frozen=True, array_like=True, gc=False):
     trailed: int | None = None
 
     @property
+    def filled(self) -> int:
+        return self.terms.quantity - self.remaining
+
+    @property
     def stop(self) -> int | None:
         return self.trailed or self.terms.stop_price or self.terms.more.event_price
 

@@ -34,7 +34,7 @@ def waits_for_a_price(terms: Terms) -> bool:
     return terms.stop_price is not None or terms.type in (OrderType.TRAILING_STOP, OrderType.ON_EVENT)
 
 
-def place_for(notes: Notes, terms: Terms, works_as: OrderType) -> Place:
+def place_for(notes: Notes, terms: Terms, works_as: OrderType, filled: int) -> Place:
     procedure, session = notes.model.procedure, terms.session
     if notes.listing is None or not isinstance(procedure, OwnAuctions):
         return Place.BOOK if session is None or notes.stage in _SESSION_STAGES[session] else Place.PARKED
@@ -42,4 +42,5 @@ def place_for(notes: Notes, terms: Terms, works_as: OrderType) -> Place:
     market = Market(Context(), notes.listing, notes.model, defaultdict(int))
     market.status.stage, market.status.opening = notes.stage or Phase.CLOSED, notes.opening
     market.status.call = Call(notes.call) if notes.call else None
-    return procedure.place_for(market, Order(0, "", "", terms, terms.side, works_as, None, None, terms.quantity))
+    order = Order(0, "", "", terms, terms.side, works_as, None, None, terms.quantity - filled, filled=filled)
+    return procedure.place_for(market, order)

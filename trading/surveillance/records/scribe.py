@@ -41,6 +41,8 @@ class Scribe:
         self._incoming: Standing | None = None
         # While the pegs become market orders for an auction that the incoming order has set off.
         self._lifting = False
+        # The firms whose quotes the command has changed.
+        self._requoted: list[str] = []
 
     def record(self, events: Sequence[e.Event]) -> None:
         if isinstance(events[0], e.Rejected):
@@ -51,6 +53,8 @@ class Scribe:
             self._shadow.notes.indicative = last.price, last.volume
         if isinstance(self._command, c.EnterQuote) and not self._command.spot:
             self._quoting.enter(self._command)
+        if not self._shadow.notes.model.refills_quotes:
+            self._requoted = [event.firm for event in events if type(event) is e.Quoted]
         for event in events:
             self._take(event)
 
@@ -88,7 +92,7 @@ class Scribe:
     def _change(self, event: e.OrderEvent, order: Standing) -> None:
         pen, shadow = self._pen, self._shadow
         match event:
-            case e.Amended(terms=terms) if self._keeps_its_place(order.terms, terms):
+            case e.Amended(terms=terms) if self._keeps_its_place(order, terms):
                 sender = Sender(event.trader, event.dea_client, event.algorithm)
                 pen.write(shadow, Act.REPLACED_BY_MEMBER, _shrunk(order, terms), by=sender)
             case e.Reduced():
@@ -102,7 +106,7 @@ class Scribe:
                 if terms.stop_price != order.terms.stop_price:
                     order = replace(order, trailed=None)
                 remaining = terms.quantity - (order.terms.quantity - order.remaining)
-                place = Place.STOPS if order.place is Place.STOPS else self._place_for(terms, event.type)
+                place = Place.STOPS if order.place is Place.STOPS else self._place_for(terms, event.type, order.filled)
                 order = replace(order, terms=terms, remaining=remaining, hidden=behind_first_peak(terms, remaining))
                 order = pen.queued(order, type=event.type, price=event.price, place=place)
                 self._work(Act.REPLACED_BY_MEMBER, order, Sender(event.trader, event.dea_client, event.algorithm))
@@ -169,24 +173,31 @@ class Scribe:
         goes_back = isinstance(shadow.notes.model.procedure, OwnAuctions)
         booked = [entry.order for entry in shadow.orders.values() if entry.order.place is Place.BOOK] * goes_back
         for order in [*booked, *(order for order in shadow.waiting() if order.place is Place.PARKED)]:
-            if (place := self._place_for(order.terms, order.type)) is not order.place:
-                self._pen.write(shadow, Act.CHANGED_BY_VENUE, replace(order, place=place))
+            if (place := self._place_for(order.terms, order.type, order.filled)) is not order.place:
+                # There an order that joins continuous trading enters anew.
+                enters = goes_back and place is Place.BOOK and event.phase is Phase.CONTINUOUS
+                moved = self._pen.queued(order, place=place) if enters else replace(order, place=place)
+                self._pen.write(shadow, Act.CHANGED_BY_VENUE, moved)
 
-    def _place_for(self, terms: Terms, works_as: OrderType) -> Place:
-        return places.place_for(self._shadow.notes, terms, works_as)
+    def _place_for(self, terms: Terms, works_as: OrderType, filled: int = 0) -> Place:
+        return places.place_for(self._shadow.notes, terms, works_as, filled)
 
-    def _keeps_its_place(self, old: Terms, new: Terms) -> bool:
+    def _keeps_its_place(self, order: Standing, new: Terms) -> bool:
         notes = self._shadow.notes
         if notes.listing is None or not notes.model.reduction_keeps_priority:
             return False
-        return amendments.only_reduces(notes.listing.lot, old, new)
+        return amendments.only_reduces(notes.listing, order.terms, new, order.filled)
 
     def _is_of_a_quote(self, trade: e.Traded, firm: str, side: Side) -> bool:
         """For a side without an order, which is otherwise a provider's or a specialist's own."""
         if self._shadow.notes.model.refills_quotes:
             return not (trade.kind in _WITH_PROVIDERS or (trade.kind is TradeKind.SWEEP and trade.aggressor is side))
         entry, entering = self._shadow.quotes.get((firm, side)), isinstance(self._command, c.EnterQuote)
-        if entry is None or trade.kind in _BESIDE_THE_QUOTE or (trade.aggressor is side and not entering):
+        if entry is None or firm not in self._requoted or trade.kind in _BESIDE_THE_QUOTE:
+            return False
+        is_driven = self._shadow.notes.model.offer.quote_driven
+        if trade.kind is TradeKind.BOOK and (is_driven or (trade.aggressor is side and not entering)):
+            # A market maker has stepped in between two orders, or a Best Service provider serves the book.
             return False
         return trade.quantity <= entry.order.remaining and ((entry.order.price or 0) - trade.price) * SIGN[side] >= 0
 

@@ -1,0 +1,143 @@
+"""Staff choose a model for a segment, set it up, admit firms to it, and give it a day."""
+
+import pytest
+from msgspec.structs import asdict
+
+from admission import outbox, services
+from admission.models import Decision, Firm, Instrument, Segment
+from admission.models.options import OPTIONS, names_of
+from portal.core.staff import StaffGroup
+from tests.harness.exchange import BEISPIEL, MUSTER, PROBE
+from tests.harness.models import QUOTRIX, SPECIALIST, TRADEGATE, dealt
+from tests.harness.operations import MONDAY, TUESDAY, notice, staff_in
+from trading import labels
+from trading.engine.models import MODELS
+from trading.engine.options import Options
+from trading.engine.vocabulary import Restriction, Suffix
+from trading.models import CorporateAction
+
+ENDINGS = {"XETRA": "XE", "TRADEGATE": "TG", "QUOTRIX": "QX", "GETTEX": "GX", "SPECIALIST": "SP"}
+
+
+def options(ops, symbol="SAP"):
+    ops.exchange.settle()
+    engine = ops.exchange.inboxes[Instrument.objects.get(pk=symbol).partition].ledger.engine
+    return engine.markets[symbol].listing.options
+
+
+def test_staff_have_every_model_and_setting_of_the_engine():
+    of_the_kind = {"security_class", "percent_quoted"}
+    assert set(Segment.Model.values) == set(MODELS)
+    assert {name: option.default for name, option in OPTIONS.items()} == {
+        name: value for name, value in asdict(Options()).items() if name not in of_the_kind
+    }
+    for name, model in MODELS.items():
+        assert set(names_of(name)) == set(model.offer.options) - of_the_kind
+    assert (set(dict(labels.suffixes())), set(dict(labels.restrictions()))) == (set(Suffix), set(Restriction))
+
+
+def test_a_segment_changes_its_model_and_an_instrument_departs_from_its_settings(ops):
+    order = ops.exchange[MUSTER].order("buy", 1, "200.00")
+    ops.set_segment(model="xetra")
+    ops.set_segment(min_hidden_value="1000.5", midpoint_matching="False", answer_seconds="7")
+    assert "Answer seconds: – → 7" in notice()
+    ops.set_instrument(answer_seconds="9", midpoint_matching="True")
+    shared = {"security_class": "share", "min_hidden_value": 1_000_500_000}
+    assert options(ops) == Options(answer_seconds=9, **shared)
+    assert options(ops, "BMW") == Options(answer_seconds=7, midpoint_matching=False, **shared)
+    assert ops.status(order) == "cancelled"
+    assert "less than or equal to 100" in ops.edit("admission/instrument/SAP/change/", min_peak_percent="101")
+    ops.set_instrument(answer_seconds="", midpoint_matching="")
+    assert options(ops) == options(ops, "BMW")
+    page = staff_in(StaffGroup.SURVEILLANCE).client.get("/admin/admission/instrument/SAP/change/").text
+    assert ("Seconds to answer a request: 7" in page, "Fair usage" in page) == (True, False)
+
+
+def test_a_firm_trades_only_on_its_systems_even_if_an_earlier_release_admitted_it(ops):
+    outbox.publish_firm(Firm.objects.get(pk="MUSTER"))
+    for row in Decision.objects.filter(kind=Decision.Kind.MEMBER):
+        del row.content["systems"]
+        row.save()
+    Firm.objects.filter(pk="MUSTER").update(systems=[])
+    services.enter(Segment(code="X", name="X", model="xetra"), actor="test")
+    services.enter(Instrument(symbol="SAP.X", isin="DE0007164600", name="SAP", segment_id="X"), actor="test")
+    muster = ops.exchange[MUSTER]
+    assert muster.send("buy", 1, "200.00", instrument="SAP.X").json()["code"] == "not_admitted"
+    at_home = muster.order("buy", 1, "200.00", instrument="DE0007164600")
+    assert at_home["instrument"] == "SAP"
+
+    firm = Firm.objects.get(pk="MUSTER")
+    firm.systems = ["xetra"]
+    services.change(firm, {"systems": ("", "Xetra")}, actor="test")
+    assert muster.order("buy", 1, "200.00", instrument="SAP.X")["status"] == "open"
+    ops.exchange.settle()
+    assert ops.status(at_home) == "cancelled"
+    listed = ops.exchange.public.results("instruments/SAP.X/listings/")
+    assert [(each["symbol"], each["model"]) for each in listed] == [("SAP", "equiduct"), ("SAP.X", "xetra")]
+
+
+def test_each_model_opens_holds_an_auction_and_closes_by_its_schedule(models):
+    ops, exchange, symbols = models.ops, models.exchange, [f"INN1.{ending}" for ending in ENDINGS.values()]
+    for segment in ENDINGS:
+        ops.schedule(segment=segment, auction="15:45", auction_end="15:47")
+    calls = (("08:56", "opening", "09:00"), ("15:45", "auction", "15:47"), ("17:30", "closing", "17:35"))
+    for begins, phase, ends in calls:
+        ops.at(MONDAY, begins)
+        for symbol in symbols:
+            exchange[PROBE].quote("18.40", "18.60", instrument=symbol)
+            exchange[MUSTER].order("buy", 10, "18.50", instrument=symbol)
+            assert exchange[BEISPIEL].order("sell", 10, "18.50", instrument=symbol)["trades"] == []
+            depth = exchange.public.get(f"instruments/{symbol}/depth/").json()
+            assert (depth["phase"], depth["indicative_price"], depth["indicative_volume"]) == (phase, "18.50", 10)
+        ops.at(MONDAY, ends)
+    for symbol in symbols:
+        kinds = [each["kind"] for each in exchange.public.results(f"instruments/{symbol}/trades/")]
+        assert (ops.phase(symbol), kinds) == ("post_trading", ["closing", "auction", "opening"])
+
+    ops.at(TUESDAY, "17:30")
+    exchange[MUSTER].order("buy", 10, "18.50", instrument=symbols[0])
+    exchange[BEISPIEL].order("sell", 10, "18.50", instrument=symbols[0])
+    ops.at(TUESDAY, "23:00")
+    # A closing that was left open through downtime does not trade hours late.
+    assert (ops.phase(symbols[0]), len(ops.prints(symbols[0]))) == ("closed", 3)
+
+
+def test_staff_allocate_an_issue(models):
+    ops, scope = models.ops, f"instrument={TRADEGATE}"
+    ops.measure("call_auction", scope)
+    models.exchange[MUSTER].order("buy", 300, "19.00", instrument=TRADEGATE)
+    models.exchange[BEISPIEL].order("buy", 100, "19.00", instrument=TRADEGATE)
+    issue = {"seller": "FABEL", "quantity": 200, "low": "18", "high": "19", "method": "pro_rata"}
+    assert "not on the tick" in ops.post(f"trading/board/allocate/?{scope}", **issue | {"low": "18.0001"})
+    assert "allocation auctions" in ops.post("trading/board/allocate/?instrument=SAP", **issue)
+    ops.measure("allocate", scope, **issue)
+    assert (ops.prints(TRADEGATE), ops.phase(TRADEGATE)) == ([("19.00", 150), ("19.00", 50)], "pre_trading")
+    assert "Fabel" not in notice()
+    ops.at(TUESDAY, "00:01")
+    assert ops.phase(TRADEGATE) == "continuous"
+
+
+@pytest.mark.parametrize("called_off", [False, True])
+def test_quotrix_ends_at_eight_on_the_last_cum_day(models, called_off):
+    ops = models.ops
+    ops.do("trading/corporateaction/add/", instrument=QUOTRIX, kind="dividend", ex_day=TUESDAY, deduction="0.50")
+    ops.at(MONDAY, "19:59")
+    assert ops.phase(QUOTRIX) == "continuous"
+    if called_off:
+        ops.do(f"trading/corporateaction/{CorporateAction.objects.get().pk}/act/call_off/")
+        models.exchange.settle()
+    ops.at(MONDAY, "20:00")
+    assert ops.phase(QUOTRIX) == ("continuous" if called_off else "post_trading")
+    ops.at(TUESDAY, "00:01")
+    assert ops.phase(QUOTRIX) == "continuous"
+
+
+def test_the_first_price_after_a_rights_issue_is_marked(models):
+    ops = models.ops
+    ops.do("trading/corporateaction/add/", instrument=SPECIALIST, kind="rights", ex_day=TUESDAY, deduction="0.50")
+    ops.at(TUESDAY, "09:00")
+    models.exchange[PROBE].quote("17.90", "18.10", instrument=SPECIALIST)
+    dealt(models.exchange[PROBE], "fix-price", SPECIALIST, notes=["H"])
+    (price,) = models.exchange.public.results(f"instruments/{SPECIALIST}/prices/")
+    assert (price["price"], price["suffixes"]) == ("18.00", ["-T", "H", "ex BR"])
+    assert "Ex subscription right" in ops.staff.client.get(f"/instruments/{SPECIALIST}/").text
