@@ -65,7 +65,7 @@ def test_the_public_site(demo, visitor):
     page, (notice, *_) = visitor(demo), demo.api().get("notices/").json()["results"]
     menus = [path for path in links(page, "header a, footer a") if not path.startswith("/api/")]
     assert {"/", "/notices/", "/hours/", "/sign-in/"} < set(menus)
-    walk(page, [*menus, "/members/PROBE/", "/instruments/SAP/", f"/notices/{notice['id']}/"])
+    walk(page, [*menus, "/members/PROBE/", "/instruments/SAP/", "/instruments/INN1.TG/", f"/notices/{notice['id']}/"])
 
 
 def test_the_overview_follows_only_the_books_in_view(demo, visitor):
@@ -98,7 +98,7 @@ def test_a_traders_pages(demo, visitor):
 
 def test_a_market_makers_pages(demo, visitor):
     page = sign_in_to_demo(visitor(demo), demo, PROBE)
-    walk(page, ["/market-making/", "/desk/SAP/quote/"])
+    walk(page, ["/market-making/", "/desk/SAP/quote/", "/market-making/dealing/"])
 
 
 def test_a_firms_pages(demo, visitor):

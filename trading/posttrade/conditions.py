@@ -56,7 +56,7 @@ def _large_value(instrument: Instrument, price: Decimal, quantity: int) -> Fract
     """In euros, if these terms are large in scale."""
     if (rate := units.euro_rate(instrument)) is None:
         return None
-    value = Fraction(price) * quantity * rate
+    value = Fraction(instrument.value(price, quantity)) * rate
     return value if value >= large_from(instrument, InstrumentRules.of(instrument)) else None
 
 

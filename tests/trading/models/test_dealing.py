@@ -80,6 +80,14 @@ def test_on_xetra_a_confirmed_answer_the_midpoint_and_the_best_service_set_no_la
     assert public.get(f"instruments/{XETRA}/").json()["last_price"] == "18.50"
 
 
+def test_no_vbbo_gives_a_hidden_order_away(models):
+    models.ops.set_instrument(XETRA, home_market="XAMS")
+    models.exchange.reference([["18.40", 100]], [["18.60", 100]], "XAMS", XETRA)
+    models.exchange[MUSTER].order("buy", 100, "18.55", instrument=XETRA, type="hidden")
+    vbbo = models.exchange.public.get(f"instruments/{XETRA}/vbbo/").json()
+    assert (vbbo["bid"], vbbo["halted"]) == (None, "Xetra has no VBBO.")
+
+
 def test_further_terms_come_back_flat_and_follow_the_order(models):
     muster = models.exchange[MUSTER]
     terms = {"instrument": XETRA, "type": "trailing_stop", "trail_amount": "0.50", "client_order_id": "t"}

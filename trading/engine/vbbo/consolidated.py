@@ -8,7 +8,7 @@ from trading.engine.book import Order
 from trading.engine.events import Slice, SourceBook
 from trading.engine.market import Market
 from trading.engine.reference import best_of
-from trading.engine.vocabulary import OPPOSITE, SIGN, Phase, Side
+from trading.engine.vocabulary import OPPOSITE, SIGN, VBBO_ROUTES, Phase, Side
 
 VBBO_STEP = 100  # 0.0001
 
@@ -28,6 +28,8 @@ class ConsolidatedBook:
     def halt_reason(self) -> str | None:
         """Why no VBBO can be set (Equiduct §§ 28(1) no. 4, 31), if that is so."""
         listing = self.market.listing
+        if VBBO_ROUTES[0] not in (offer := self.market.model.offer).routes:
+            return f"{offer.title} has no VBBO."
         if self.market.phase is not Phase.CONTINUOUS:
             return f"{listing.symbol} is not in continuous trading."
         if self.market.status.vbbo_halted:
