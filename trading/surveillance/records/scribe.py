@@ -19,6 +19,7 @@ from trading.engine.vocabulary import (
     Capacity,
     Condition,
     OrderType,
+    Phase,
     Side,
     TradeKind,
 )
