@@ -17,6 +17,7 @@ from portal.core.amounts import AmountField
 
 M = TypeVar("M", bound=models.Model)
 Row = Mapping[str, Any]
+_CONVERTED = (models.DecimalField, models.TimeField, models.DurationField, models.UUIDField)
 _thread = threading.local()
 
 
@@ -122,7 +123,7 @@ def _table(model: type[models.Model], with_id: bool = False) -> _Table:
             converters[field.attname] = lambda content: f"\\x{content.hex()}"
         elif isinstance(field, models.JSONField) and not on_postgresql:
             converters[field.attname] = _json
-        elif isinstance(field, models.DecimalField | models.TimeField | models.DurationField | models.UUIDField):
+        elif isinstance(field, _CONVERTED) or not type(field).__module__.startswith("django."):
             converters[field.attname] = partial(field.get_db_prep_save, connection=connection)
     defaults = {field.attname: field.get_default() for field in fields}
     return _Table(model._meta.db_table, defaults, converters, on_postgresql)

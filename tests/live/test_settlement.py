@@ -1,5 +1,6 @@
 """From a trade to its instruction, and from an outage to its notice: in a browser, on PostgreSQL."""
 
+import csv
 from pathlib import Path
 
 from playwright.sync_api import expect
@@ -37,11 +38,8 @@ def test_a_firm_follows_a_trade_to_its_file_and_reports_an_outage(distributed, v
     page.get_by_role("link", name="Terms and files").click()
     with page.expect_download() as download:
         page.locator("tbody").get_by_role("link", name="Trades").click()
-    assert [line.split(",")[-1] for line in Path(download.value.path()).read_text().split()] == [
-        "cash",
-        "-2350.50",
-        "-944.00",
-    ]
+    lines = csv.DictReader(Path(download.value.path()).read_text().splitlines())
+    assert [line["cash"] for line in lines] == ["-2350.50", "-944.00"]
 
     page.get_by_role("link", name="Outages").click()
     page.get_by_role("link", name="Report an outage").click()

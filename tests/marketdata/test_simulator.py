@@ -8,6 +8,7 @@ from portal.core.models import User
 from portal.demo import cast
 from tests.harness.exchange import MUSTER
 from trading.models import MarketState, Order, Quote, Trade
+from trading.runtime import gateway
 from trading.runtime.verification import verify
 from trading.surveillance import following
 from trading.surveillance.models import Alert
@@ -24,10 +25,13 @@ def simulation(exchange, monkeypatch):
 
 
 def test_prices_move_and_a_trader_is_filled_in_every_share(simulation, exchange):
-    before = dict(MarketState.objects.values_list("pk", "best_bid"))
+    questions = [(state.instrument.partition, state.pk, 1) for state in MarketState.objects.all()]
+    bids = []
     for _ in range(25):
         simulation.step()
-    assert sum(state.best_bid != before[state.pk] for state in MarketState.objects.all()) >= 10
+        bids.append([quote.bid for quote in gateway.vbbo_quotes(questions)])
+    # A price moves in one step of four, so one share in a thousand would stand still.
+    assert sum(len(set(of_share)) > 1 for of_share in zip(*bids, strict=True)) >= 18
     assert Trade.objects.filter(kind="vbbo").count() >= 20
     assert not Order.objects.filter(status="rejected").exists()
     for share in cast.SHARES:

@@ -49,7 +49,8 @@ def counts(signed_in):
             with CaptureQueriesContext(connection) as queries:
                 response = client.get(path)
                 assert (response.status_code, bool(response.getvalue())) == (200, True), path
-            found[path] = len(queries)
+            # The engine runs in this thread, and renews its lease by the clock.
+            found[path] = sum(not query["sql"].startswith('UPDATE "trading_partition"') for query in queries)
     return found
 
 

@@ -4,6 +4,7 @@ from typing import Any, cast
 
 from django import forms
 from django.contrib import messages
+from django.core.validators import MinValueValidator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext_lazy as _
@@ -39,6 +40,9 @@ class QuoteForm(DeskForm):
             del self.fields["spot"]
         if offer.quote_driven:
             self.fields["bid_quantity"].help_text = _("0 is indicative.")
+        else:
+            for name in ("bid_quantity", "ask_quantity"):
+                self.fields[name].validators.append(MinValueValidator(1))
 
 
 def quote(request: HttpRequest, name: str) -> HttpResponse:

@@ -41,7 +41,7 @@ log = logging.getLogger(__name__)
 
 # After these, an instrument may not be where the calendar wants it.
 _UNSETTLING = (Decision.Kind.LISTING, Decision.Kind.CALENDAR)
-_SNAPSHOT_BYTES_A_COMMAND = 100
+_SMALL_SNAPSHOT_BYTES = 2_000_000
 
 
 @dataclass(slots=True)
@@ -103,7 +103,7 @@ class Ledger:
 
     def snapshot_if_due(self) -> None:
         # A large state is saved less often, so that saving never costs a command more than a few microseconds.
-        every = max(settings.SNAPSHOT_EVERY_COMMANDS, self._snapshot_bytes // _SNAPSHOT_BYTES_A_COMMAND)
+        every = settings.SNAPSHOT_EVERY_COMMANDS * max(1, self._snapshot_bytes / _SMALL_SNAPSHOT_BYTES)
         if self._packing is None and self._sequence - self._snapshot_sequence >= every:
             self._packing = snapshots.take(self.engine, self._sequence)
         if self._packing is not None and self._packing.done():

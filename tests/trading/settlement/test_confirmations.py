@@ -49,6 +49,9 @@ def test_each_side_has_its_confirmation_at_once_and_the_book_stays_anonymous(off
             "counterparty": None,
             "state": "pending",
             "instruction": None,
+            "accrued_interest": "0.00",
+            "brokerage_fee": "0.00",
+            "price_suffixes": "",
         }
     ]
     assert [(each["side"], each["amount"]) for each in office.confirmations(trade, BEISPIEL)] == [("sell", "2350.50")]
