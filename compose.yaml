@@ -23,13 +23,16 @@ services:
     ports: ["127.0.0.1:8000:8000"]
   worker-0:
     <<: *parkett
-    command: worker --partitions 0
+    command: worker --only engine --partitions 0
   worker-1:
     <<: *parkett
-    command: worker --partitions 1
+    command: worker --only engine --partitions 1
   standby:
     <<: *parkett
-    command: worker --standby
+    command: worker --only engine --standby
+  tasks:
+    <<: *parkett
+    command: worker --only tasks
   beat:
     <<: *parkett
     command: beat

@@ -49,8 +49,8 @@ def test_each_side_has_its_confirmation_at_once_and_the_book_stays_anonymous(off
             "counterparty": None,
             "state": "pending",
             "instruction": None,
-            "accrued_interest": "0.00",
-            "brokerage_fee": "0.00",
+            "accrued_interest": "0",
+            "brokerage_fee": "0",
             "price_suffixes": "",
         }
     ]
