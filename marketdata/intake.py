@@ -9,7 +9,7 @@ from django.utils import timezone
 from msgspec.structs import replace
 
 from admission.models import Instrument, ReferenceMarket
-from admission.models.instruments import within_their_hours
+from admission.models.reference_markets import within_their_hours
 from marketdata.models import FeedActivity
 from portal.core import rows
 from trading.engine.commands import ReferenceCommand, SetReferenceBook

@@ -7,7 +7,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from admission.models.fields import ChoicesField, prose, status_field
-from admission.models.instruments import Segment
+from admission.models.segments import Segment
 from admission.validators import validate_code, validate_firm_roles, validate_lei
 from portal.core.amounts import AmountField
 from portal.core.models import Role, User

@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from admission.models.fields import ChoicesField, prose, status_field
 from admission.models.firms import Firm
-from admission.models.instruments import Segment
+from admission.models.segments import Segment
 from portal.core.models.staged import Staged
 
 

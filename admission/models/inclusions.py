@@ -3,7 +3,8 @@ from django.utils.translation import gettext_lazy as _
 
 from admission.models.fields import prose, status_field
 from admission.models.firms import Firm
-from admission.models.instruments import Instrument, Segment
+from admission.models.instruments import Instrument
+from admission.models.segments import Segment
 from admission.validators import validate_currency, validate_isin, validate_mic
 from portal.core.models.staged import Staged
 

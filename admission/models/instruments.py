@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable
-from datetime import time
 from decimal import Decimal
 from typing import Any
 
@@ -15,7 +14,9 @@ from django.utils.translation import gettext_lazy as _
 
 from admission.models import options as model_options
 from admission.models.fields import POSITIVE, QUANTITY, status_field
-from admission.models.parameters import DEFAULTS, LIMITS, PUBLISHED, Parameters
+from admission.models.parameters import LIMITS, PUBLISHED, Parameters
+from admission.models.reference_markets import ReferenceMarket, within_their_hours
+from admission.models.segments import Segment
 from admission.validators import (
     CODE_PATTERN,
     validate_code,
@@ -26,64 +27,6 @@ from admission.validators import (
 from portal.core import facts
 from portal.core.amounts import AmountField
 from portal.core.models.staged import Staged
-
-
-class Segment(Staged, Parameters):
-    class Status(models.TextChoices):
-        ACTIVE = "active", _("Normal")
-        EXCEPTIONAL = "exceptional", _("Exceptional circumstances")
-
-    class Kind(models.TextChoices):
-        REGULATED = "regulated", _("Regulated market")
-        SECOND_REGULATED = "second_regulated", _("Berlin Second Regulated Market")
-        OPEN = "open", _("Freiverkehr")
-        TEST = "test", _("Test segment")
-
-    class Model(models.TextChoices):
-        EQUIDUCT = "equiduct", "Equiduct"
-        XETRA = "xetra", "Xetra"
-        TRADEGATE = "tradegate", "TRADEGATE"
-        QUOTRIX = "quotrix", "Quotrix"
-        GETTEX = "gettex", "gettex"
-        SPECIALIST = "specialist", _("Specialist")
-
-    code = models.CharField(_("code"), primary_key=True, max_length=20, validators=[validate_code])
-    name = models.CharField(_("name"), max_length=120)
-    model = models.CharField(
-        _("market model"),
-        max_length=20,
-        choices=Model,
-        default=Model.EQUIDUCT,
-        help_text=_("A change deletes all orders and quotes. The model's own settings appear once it is saved."),
-    )
-    kind = models.CharField(
-        _("kind"),
-        max_length=20,
-        choices=Kind,
-        default=Kind.REGULATED,
-        help_text=_("A test segment is for members' algorithms, and is kept out of public data."),
-    )
-    status = status_field(Status, Status.ACTIVE)
-
-    class Meta:
-        ordering = ["name"]
-        verbose_name = _("segment")
-        verbose_name_plural = _("segments")
-
-    def __str__(self) -> str:
-        return self.name
-
-    @property
-    def is_test(self) -> bool:
-        return self.kind == self.Kind.TEST
-
-    @property
-    def in_force(self) -> dict[str, Any]:
-        return self.laid_over(DEFAULTS)
-
-    @property
-    def options_in_force(self) -> dict[str, Any]:
-        return model_options.in_force(self.model, self.options)
 
 
 class TickLadder(models.Model):
@@ -269,20 +212,13 @@ class Instrument(Staged, Parameters):
         values = self.in_force
         return [(LIMITS[name], values[name]) for name in PUBLISHED if values[name] is not None]
 
-    def markets_of_the_hour(self) -> list["ReferenceMarket"]:
+    def markets_of_the_hour(self) -> list[ReferenceMarket]:
         return within_their_hours(self.home_market, self.reference_markets.all())
 
     def reference_mics(self) -> list[str]:
         """The reference markets without substitutes, the home market first."""
         others = sorted({each.mic for each in self.reference_markets.all() if not each.replaces} - {self.home_market})
         return [self.home_market, *others] if self.home_market else others
-
-
-def within_their_hours(home_market: str, further: Iterable[Any]) -> list[Any]:
-    """Of an instrument's further reference markets. A substitute rests with the market that it stands in for."""
-    awake = [market for market in further if not market.resting]
-    regular = {home_market} | {market.mic for market in awake if not market.replaces}
-    return [market for market in awake if not market.replaces or market.replaces in regular]
 
 
 class Coupon(models.Model):
@@ -314,57 +250,3 @@ class Coupon(models.Model):
     def clean(self) -> None:
         if self.interest_from and self.maturity and self.interest_from >= self.maturity:
             raise ValidationError({"interest_from": _("Must be before the maturity.")})
-
-
-class ReferenceMarket(models.Model):
-    """A market besides the home market whose book counts towards an instrument's VBBO (Equiduct § 29(2))."""
-
-    instrument = models.ForeignKey(Instrument, models.CASCADE, related_name="reference_markets")
-    mic = models.CharField(_("MIC"), max_length=4, validators=[validate_mic])
-    currency = models.CharField(
-        _("currency"),
-        max_length=3,
-        blank=True,
-        validators=[validate_currency],
-        help_text=_("If it is not the instrument's. GBX is pence."),
-    )
-    replaces = models.CharField(
-        _("substitute for"),
-        max_length=4,
-        blank=True,
-        validators=[validate_mic],
-        help_text=_("It then counts only while the market with this MIC fails (Equiduct § 29(4))."),
-    )
-    counts_from = models.TimeField(_("counts from"), null=True, blank=True, help_text=_("Each day, Berlin time."))
-    counts_until = models.TimeField(_("counts until"), null=True, blank=True, help_text=_("Each day, Berlin time."))
-    # Outside its hours, as far as the engine has been told.
-    resting = models.BooleanField(default=False, editable=False)
-    last_day = models.DateField(
-        _("last day"),
-        null=True,
-        blank=True,
-        help_text=_("Revokes it with notice (Exchange Rules § 26(2)). Deleting it takes effect at once."),
-    )
-
-    class Meta:
-        constraints = [models.UniqueConstraint(fields=["instrument", "mic"], name="one_row_per_reference_market")]
-        verbose_name = _("further reference market")
-        verbose_name_plural = _("further reference markets")
-
-    def __str__(self) -> str:
-        terms = facts.listed(self, ["currency", "replaces", "counts_from", "counts_until"])
-        name = _("%(mic)s until %(day)s") % {"mic": self.mic, "day": self.last_day} if self.last_day else self.mic
-        return f"{name} ({'; '.join(f'{label.lower()} {value}' for label, value in terms)})" if terms else name
-
-    def save(self, *args: Any, **kwargs: Any) -> None:
-        self.resting = self.is_out_of_hours()
-        super().save(*args, **kwargs)
-
-    def clean(self) -> None:
-        if self.replaces and self.replaces == self.mic:
-            raise ValidationError({"replaces": _("A market cannot be its own substitute.")})
-        if self.counts_until is not None and self.counts_until <= (self.counts_from or time.min):
-            raise ValidationError({"counts_until": _("Must be later than the time from which it counts.")})
-
-    def is_out_of_hours(self) -> bool:
-        return not (self.counts_from or time.min) <= timezone.localtime().time() < (self.counts_until or time.max)

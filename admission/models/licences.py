@@ -9,7 +9,8 @@ from django.utils.translation import gettext_lazy as _
 
 from admission.models.fields import prose, status_field
 from admission.models.firms import Firm
-from admission.models.instruments import Instrument, Segment
+from admission.models.instruments import Instrument
+from admission.models.segments import Segment
 from admission.validators import MAX_QUANTITY
 from portal.core.amounts import AmountField
 from portal.core.models.staged import Staged

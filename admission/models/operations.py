@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from admission.models.fields import POSITIVE
 from admission.models.firms import Firm
-from admission.models.instruments import Segment
+from admission.models.segments import Segment
 from admission.validators import validate_currency
 from portal.core.amounts import AmountField
 
