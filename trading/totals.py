@@ -16,7 +16,7 @@ from trading import instruments
 from trading.engine.prices import from_decimal, to_decimal
 from trading.engine.vocabulary import TradeKind
 from trading.models import Trade
-from trading.models.orders import TradeQuerySet
+from trading.models.trades import TradeQuerySet
 
 # Price times quantity can outgrow 64 bits, so the database sums three parts of the price apart.
 _PART = 10**5

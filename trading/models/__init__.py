@@ -2,10 +2,11 @@ from trading.models.dealing import LimitControl, Price
 from trading.models.journal import JournalEntry, Partition, ReferenceEntry, Snapshot
 from trading.models.markets import MarketState, Offsets, Quote, ReferenceTrade
 from trading.models.operations import Board, CorporateAction
-from trading.models.orders import Order, Pricing, Trade
+from trading.models.orders import Order
 from trading.models.reports import Report
 from trading.models.schedule import Holiday, Schedule, SpecialDay
 from trading.models.tethers import Tether, Tie
+from trading.models.trades import Pricing, Trade
 
 __all__ = [
     "Board",

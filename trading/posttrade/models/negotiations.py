@@ -9,7 +9,7 @@ from admission.models.fields import QUANTITY, status_field
 from portal.core.amounts import AmountField
 from portal.core.models.staged import Staged
 from trading.models import Trade
-from trading.models.orders import TradeQuerySet
+from trading.models.trades import TradeQuerySet
 
 
 class Negotiation(Staged):
