@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from admission import workflows
 from admission.admin.base import WorkflowAdmin
 from admission.models import Exemption, Extension, Firm, Licence, Return, VbboExclusion, VbboNotification
-from admission.workflows import licence_forms, notifications
+from admission.workflows import licence_forms, notification_forms
 from admission.workflows.licences import PROVIDER_TERMS
 
 
@@ -76,7 +76,7 @@ class NotificationForm(GrantForm):
         if values["min_quantity"] > values.get("max_quantity", 10**10):
             self.add_error("min_quantity", _("Must not exceed the most per order."))
         if not self.errors and (
-            fault := notifications.scope_fault(values["provider"], values["segment"], values["instruments"])
+            fault := notification_forms.scope_fault(values["provider"], values["segment"], values["instruments"])
         ):
             self.add_error(*fault)
         return values

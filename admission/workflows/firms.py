@@ -1,10 +1,7 @@
 """A firm from its application to the end of its admission (Exchange Rules §§ 12–16)."""
 
 from dataclasses import replace
-from datetime import date
-from typing import Any
 
-from django import forms
 from django.db.models import Q
 from django.urls import reverse
 from django.utils import timezone
@@ -16,13 +13,11 @@ from admission.models import AccessCondition, Firm, KillSwitch, Membership
 from admission.workflows import applications, base, switches
 from admission.workflows.base import ADMIN, STAFF, SUPERVISORS, Party, Workflow
 from admission.workflows.dea import DEA_NOTIFICATION
-from admission.workflows.fields import LastDayForm
+from admission.workflows.firm_forms import DormancyForm, QuotaForm, SanctionForm, SecurityForm
 from admission.workflows.inclusions import INCLUSION
-from admission.workflows.licences import LICENCE, EndedLastDayForm
+from admission.workflows.licences import LICENCE
 from admission.workflows.notifications import NOTIFICATION
 from admission.workflows.traders import TRADER
-from portal.core import clock, facts
-from portal.core.forms import ActForm
 from portal.core.lifecycle import NotAllowed, Step, Transition, Who
 from portal.core.models import Role
 from portal.core.staff import StaffGroup
@@ -33,43 +28,6 @@ _UNDECIDED = [S.APPLIED, S.QUERIED, S.SECURITY_DEMANDED]
 _REVIEW = base.review(S, retracted=S.DRAFT)
 _STOPS = _("The firm's orders and quotes are deleted (Equiduct § 13(4)), and it and its traders cannot trade.")
 _ENDS = _("The firm's orders are deleted, and its traders, licences and VBBO notifications end. This cannot be undone.")
-
-
-class SanctionForm(LastDayForm):
-    """One sanction takes the place of another, and so must not end sooner."""
-
-    def clean_until(self) -> date | None:
-        until: date | None = self.cleaned_data["until"]
-        if self.instance.status != S.ACTIVE and (until or date.max) < (self.instance.until or date.max):
-            raise forms.ValidationError(_("The firm cannot trade for longer than that already."))
-        return until
-
-
-class DormancyForm(SanctionForm, EndedLastDayForm):
-    def clean_until(self) -> date | None:
-        latest = clock.months_after(timezone.localdate(), 6)
-        if self.cleaned_data["until"] > latest:
-            detail = _("An admission rests for six months at most, so until %(day)s (Düsseldorf § 23(5)).")
-            raise forms.ValidationError(detail % {"day": facts.words(latest)})
-        return super().clean_until()
-
-
-class SecurityForm(ActForm):
-    class Meta:
-        fields = ["security"]
-
-    def prepare(self) -> None:
-        self.fields["security"].required = True
-
-
-class QuotaForm(ActForm):
-    class Meta:
-        fields = ["message_quota", "slow_percent", "eased_percent", "calm_seconds"]
-
-    def clean(self) -> dict[str, Any]:
-        if self.cleaned_data.get("slow_percent", 0) > self.cleaned_data.get("eased_percent", 100):
-            self.add_error("eased_percent", _("Must not be below the slowed rate."))
-        return self.cleaned_data
 
 
 def _has_no_firm(firm: Firm, who: Who) -> None:
