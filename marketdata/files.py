@@ -1,6 +1,5 @@
 """The daily files. That of the prints has the fields of Regulation (EU) 2017/587, Annex I, table 3."""
 
-import re
 from collections.abc import Iterator
 from datetime import date, datetime, time, timedelta
 from itertools import chain
@@ -11,7 +10,7 @@ from django.http import StreamingHttpResponse
 from django.utils import timezone
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
-from rest_framework.exceptions import NotFound, ValidationError
+from rest_framework.exceptions import NotFound
 from rest_framework.request import Request
 
 from admission.models import Instrument, Segment
@@ -19,6 +18,7 @@ from marketdata import pretrade
 from marketdata.api.instruments import Delayable
 from marketdata.delay.sight import Sight
 from portal.core import clock
+from portal.core.api.files import FileView, attachment, past_day
 from portal.core.pages.tables import csv_chunks
 from trading.engine.models import MODELS
 from trading.engine.vocabulary import Flag, Route, TradeKind
@@ -51,44 +51,26 @@ _SYSTEMS: dict[str, str] = {
 _PAGE = 2000
 
 
-class _DailyFile(Delayable):
+class _DailyFile(FileView, Delayable):
     pagination_class = None
-
-    def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
-        """A caller may accept `text/csv` alone, and still gets errors as JSON."""
-        return super().perform_content_negotiation(request, force=True)
-
-    def stream(self, name: str, chunks: Iterator[str]) -> StreamingHttpResponse:
-        headers = {"Content-Disposition": f'attachment; filename="{name}.csv"', "Cache-Control": "no-cache"}
-        return StreamingHttpResponse(chunks, "text/csv; charset=utf-8", headers=headers)
 
 
 class PostTradeFile(_DailyFile):
     @extend_schema(responses={(200, "text/csv"): OpenApiTypes.STR})
     def get(self, request: Request, date: str) -> StreamingHttpResponse:
         """All prints of a Berlin day, such as 2026-03-02, oldest first. Today's file grows with each trade."""
-        day = _day(date)
-        return self.stream(f"post-trade-{day}", _pages(day, self.sight))
+        day = past_day(date)
+        return attachment(f"post-trade-{day}", _pages(day, self.sight), public=True)
 
 
 class PreTradeFile(_DailyFile):
     @extend_schema(responses={(200, "text/csv"): OpenApiTypes.STR})
     def get(self, request: Request, date: str) -> StreamingHttpResponse:
         """Each instrument's best bid and offer through a Berlin day, sampled every five seconds, oldest first."""
-        day = _day(date)
+        day = past_day(date)
         if day < pretrade.first_day():
             raise NotFound(f"Pre-trade files are kept for {settings.PRE_TRADE_DAYS} days.")
-        return self.stream(f"pre-trade-{day}", pretrade.chunks(day, self.sight.moment))
-
-
-def _day(text: str) -> date:
-    try:
-        day = date.fromisoformat(text if re.fullmatch(r"2[0-9]{3}-[0-9]{2}-[0-9]{2}", text) else "")
-    except ValueError:
-        raise ValidationError({"date": ['Must be a day such as "2026-03-02".']}) from None
-    if day > timezone.localdate():
-        raise NotFound("This day has not begun.")
-    return day
+        return attachment(f"pre-trade-{day}", pretrade.chunks(day, self.sight.moment), public=True)
 
 
 def _pages(day: date, sight: Sight) -> Iterator[str]:

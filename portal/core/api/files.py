@@ -18,9 +18,10 @@ class FileView(APIView):
         return super().perform_content_negotiation(request, force=True)
 
 
-def attachment(name: str, chunks: Iterator[str]) -> StreamingHttpResponse:
-    """A CSV file that is not for the public."""
-    headers = {"Content-Disposition": f'attachment; filename="{name}.csv"', "Cache-Control": "no-store"}
+def attachment(name: str, chunks: Iterator[str], *, public: bool = False) -> StreamingHttpResponse:
+    """A CSV file. No cache may keep one that is not for the public."""
+    caching = "no-cache" if public else "no-store"
+    headers = {"Content-Disposition": f'attachment; filename="{name}.csv"', "Cache-Control": caching}
     return StreamingHttpResponse(chunks, "text/csv; charset=utf-8", headers=headers)
 
 
