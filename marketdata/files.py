@@ -1,13 +1,12 @@
 """The daily files. That of the prints has the fields of Regulation (EU) 2017/587, Annex I, table 3."""
 
 from collections.abc import Iterator
-from datetime import date, datetime, time, timedelta
+from datetime import date
 from itertools import chain
 from typing import Any
 
 from django.conf import settings
 from django.http import StreamingHttpResponse
-from django.utils import timezone
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework.exceptions import NotFound
@@ -74,7 +73,7 @@ class PreTradeFile(_DailyFile):
 
 
 def _pages(day: date, sight: Sight) -> Iterator[str]:
-    start, end = (timezone.make_aware(datetime.combine(each, time())) for each in (day, day + timedelta(days=1)))
+    start, end = clock.day_bounds(day)
     trades = Trade.objects.filter(time__gte=start, time__lt=end).exclude(instrument__segment__kind=Segment.Kind.TEST)
     names = ["id", "time", "price", "quantity", "kind", "flags", "traded_at", "corrects", "is_cancellation"]
     names += ["buy_order__algorithm", "sell_order__algorithm", "instrument__segment__model"]

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from datetime import datetime, time
 from decimal import Decimal
 from typing import Any
 
@@ -12,6 +11,7 @@ from django.db.models.functions import Cast
 from django.utils import timezone
 
 from admission.models import Firm, Instrument
+from portal.core import clock
 from trading import instruments
 from trading.engine.prices import from_decimal, to_decimal
 from trading.engine.vocabulary import TradeKind
@@ -104,7 +104,7 @@ def vbbo_fills(provider: str) -> list[Fills]:
 
 
 def _today() -> TradeQuerySet:
-    start = timezone.make_aware(datetime.combine(timezone.localdate(), time()))
+    start = clock.in_berlin(timezone.localdate())
     return Trade.objects.standing().filter(Q(traded_at=None) | Q(traded_at__gte=start), time__gte=start)
 
 

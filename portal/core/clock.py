@@ -3,6 +3,7 @@
 import time
 from calendar import monthrange
 from datetime import UTC, date, datetime, timedelta
+from datetime import time as time_of_day
 from functools import lru_cache
 
 from django.utils import timezone
@@ -26,6 +27,16 @@ def from_datetime(moment: datetime) -> int:
 def exchange_day(microseconds: int) -> date:
     """The Europe/Berlin date."""
     return to_datetime(microseconds).astimezone(timezone.get_default_timezone()).date()
+
+
+def in_berlin(day: date, at: time_of_day = time_of_day.min) -> datetime:
+    """That time of the day, or its start. Of an hour that daylight saving repeats, the first counts."""
+    return datetime.combine(day, at, timezone.get_default_timezone())
+
+
+def day_bounds(day: date) -> tuple[datetime, datetime]:
+    """The start of the Berlin day, and that of the next."""
+    return in_berlin(day), in_berlin(day + timedelta(days=1))
 
 
 @lru_cache(64)

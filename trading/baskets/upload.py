@@ -1,6 +1,6 @@
 from collections.abc import Iterator
 from dataclasses import replace
-from datetime import datetime, time, timedelta
+from datetime import timedelta
 from decimal import Decimal
 
 from django.db.models import Q
@@ -107,7 +107,7 @@ def _checked(job: Job, content: Basket) -> Iterator[tuple[Row, NewOrder | None]]
 
 def _used(firm: str, ids: list[str]) -> dict[tuple[str, str], str]:
     """The client order ids that are taken, so that a file which is uploaded twice does not look new."""
-    midnight = timezone.make_aware(datetime.combine(timezone.localdate(), time()))
+    midnight = clock.in_berlin(timezone.localdate())
     taken = Order.objects.filter(Q(status=OrderStatus.OPEN) | Q(updated_at__gte=midnight), firm=firm)
     taken = taken.filter(client_order_id__in=ids).exclude(status=OrderStatus.REJECTED)
     detail = gettext("Your firm has sent an order with this id already.")

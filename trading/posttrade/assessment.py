@@ -1,7 +1,6 @@
 """The mistrade test (Equiduct § 41(2), (4); Munich § 15(1) to (4)). All comparisons are exact."""
 
 from dataclasses import dataclass
-from datetime import time
 from decimal import Decimal
 from fractions import Fraction
 from typing import Literal
@@ -89,7 +88,7 @@ def gather(case: Mistrade, trade: Trade) -> None:
     made = trade.trading_time
     earlier = ReferenceTrade.objects.filter(
         instrument=instrument,
-        time__range=(units.in_berlin(timezone.localdate(made), time.min), made),
+        time__range=(clock.in_berlin(timezone.localdate(made)), made),
         prints_before__lt=trade.original.sequence,
     )
     last = list(earlier.order_by("-time", "-id")[:_REFERENCE_TRADES])[::-1]

@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 
 from admission import bars
 from admission.models import Firm, Instrument
+from portal.core import clock
 from trading import instruments
 from trading.engine.vocabulary import Flag, Phase
 from trading.posttrade import units
@@ -121,7 +122,7 @@ def is_excluded(firm: Firm) -> bool:
 def check_once(report: Negotiation, price: Decimal, quantity: int, traded_at: datetime, *, further: bool) -> None:
     """The same terms on the same day are taken for the same trade, unless the firm says that it is a further one."""
     day = timezone.localdate(traded_at)
-    when = (traded_at, traded_at) if further else (units.in_berlin(day, time.min), units.in_berlin(day, time.max))
+    when = (traded_at, traded_at) if further else (clock.in_berlin(day), clock.in_berlin(day, time.max))
     live = Negotiation.objects.filter(status__in=[*Negotiation.UNPUBLISHED, *Negotiation.STANDING])
     twin = live.exclude(pk=report.pk).filter(
         instrument=report.instrument,

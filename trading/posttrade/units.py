@@ -1,6 +1,6 @@
 """Exchange days and euros, in which the rulebooks state their deadlines and thresholds."""
 
-from datetime import date, datetime, time, timedelta
+from datetime import date, datetime, timedelta
 from decimal import Decimal, localcontext
 from fractions import Fraction
 
@@ -20,10 +20,6 @@ def exchange_day_after(instrument: Instrument, moment: datetime, count: int = 1)
     for _ in range(count):
         day = timetable.next_trading_day(instrument.segment_id, day) or day + timedelta(1)
     return day
-
-
-def in_berlin(day: date, at: time) -> datetime:
-    return timezone.make_aware(datetime.combine(day, at))
 
 
 def euro_rate(instrument: Instrument) -> Fraction | None:

@@ -2,9 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import date, datetime, time, timedelta
-
-from django.utils import timezone
+from datetime import date, time, timedelta
 
 from portal.core import clock
 from trading.engine.vocabulary import Phase, ReferenceAuction
@@ -49,7 +47,7 @@ def rank_of(name: str) -> int:
 
 def moment(day: date, at: time = time.min) -> int:
     """Of an hour that daylight saving repeats, the first counts. A time that it skips is an hour later."""
-    return clock.from_datetime(datetime.combine(day, at, timezone.get_default_timezone()))
+    return clock.from_datetime(clock.in_berlin(day, at))
 
 
 class Timetable:

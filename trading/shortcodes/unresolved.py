@@ -1,7 +1,7 @@
 """The daily list of short codes that orders carry and that stand for nothing. Test orders do not count."""
 
 from collections import Counter
-from datetime import date, datetime, time, timedelta
+from datetime import date, timedelta
 
 from django.db.models import Count, Exists, Min, OuterRef, Q, QuerySet
 from django.urls import reverse
@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 
 from admission import messages
 from admission.models import Firm, Segment
-from portal.core import database, facts
+from portal.core import clock, database, facts
 from portal.core.inbox import notify
 from portal.core.staff import StaffGroup, staff_of
 from trading.models import Order
@@ -78,7 +78,7 @@ def of(firm: str, day: date | None) -> QuerySet[UnresolvedCode]:
 
 
 def _found(firm: str, day: date) -> set[tuple[int, str, str, int]]:
-    start, end = (timezone.make_aware(datetime.combine(each, time())) for each in (day, day + _DAY))
+    start, end = clock.day_bounds(day)
     orders = Order.objects.filter(firm=firm, created_at__gte=start, created_at__lt=end)
     orders = orders.exclude(instrument__segment__kind=Segment.Kind.TEST)
     found = set()

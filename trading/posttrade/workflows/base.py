@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import time
 from typing import Any
 
 from django.db.models import QuerySet
@@ -12,11 +11,12 @@ from django.utils.translation import gettext as _
 from admission import messages
 from admission.models import Firm
 from admission.workflows.base import MAX_RECORDS, Workflow
+from portal.core import clock
 from portal.core.inbox import notify
 from portal.core.lifecycle import NotAllowed, Step, Who
 from portal.core.models import Role, User
 from portal.core.staff import staff_of
-from trading.posttrade import prints, units
+from trading.posttrade import prints
 from trading.runtime import gateway
 
 
@@ -31,7 +31,7 @@ class TwoSided(Workflow):
 
     def blank(self, who: Who) -> Any:
         """These come with the daily business, so the limit is one for each day."""
-        today = {f"{self.received}__gte": units.in_berlin(timezone.localdate(), time.min)}
+        today = {f"{self.received}__gte": clock.in_berlin(timezone.localdate())}
         if self.model.objects.filter(firm=who.firm, **today).count() >= MAX_RECORDS:
             raise NotAllowed(_("A firm can send at most %(limit)d of these a day.") % {"limit": MAX_RECORDS})
         return self.model(firm_id=who.firm)

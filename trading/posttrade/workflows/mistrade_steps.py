@@ -6,7 +6,7 @@ from django.utils.translation import gettext as _
 from msgspec.structs import replace
 
 from admission import notices
-from portal.core import facts
+from portal.core import clock, facts
 from portal.core.lifecycle import NotAllowed, Step, Who
 from trading.engine.prices import from_decimal
 from trading.engine.vocabulary import Side, TradeKind
@@ -93,7 +93,7 @@ def _check_deadline(case: Mistrade) -> None:
     detail = _("The time to apply ended on %(time)s.")
     if not case.under_munich:
         raise Refused("too_late", _too_late(detail, deadline), "Equiduct § 41(6)")
-    extended = units.in_berlin(units.exchange_day_after(case.instrument, made), LATE_UNTIL)
+    extended = clock.in_berlin(units.exchange_day_after(case.instrument, made), LATE_UNTIL)
     if case.received_at > extended:
         raise Refused("too_late", _too_late(detail, max(deadline, extended)), "Munich § 15(5)")
     if not case.hindrance and not _is_heavy(case):

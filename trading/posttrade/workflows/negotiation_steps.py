@@ -76,7 +76,7 @@ def receive(step: Step) -> None:
     finding = conditions.examine(report, report.price, report.quantity, values[RANGES])
     report.flags, report.finding, report.ranges = finding.flags, finding.words, msgspec.to_builtins(values[RANGES])
     last_day = units.exchange_day_after(report.instrument, report.entered_at, DAYS_TO_CHANGE)
-    report.deadline = units.in_berlin(last_day, time.max)
+    report.deadline = clock.in_berlin(last_day, time.max)
     _propose(step, S.APPLIED if report.ground else S.PROPOSED)
 
 

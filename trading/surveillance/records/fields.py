@@ -2,11 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from datetime import date, datetime, time
+from datetime import date, time
 from functools import lru_cache
 
 from django.conf import settings
-from django.utils import timezone
 
 from admission.models import DeaClient
 from portal.core import clock
@@ -240,4 +239,4 @@ def _day(microseconds: int) -> date:
 
 @lru_cache(1024)
 def _end_of(day: date) -> str:
-    return clock.rfc3339(datetime.combine(day, time.max, timezone.get_default_timezone()))
+    return clock.rfc3339(clock.in_berlin(day, time.max))
