@@ -15,6 +15,7 @@ from admission.models import Instrument, Segment, TickLadder
 from admission.validators import CODE_PATTERN
 from portal.core import audit, database, facts
 from portal.core.amounts import plain
+from portal.core.batches import batched
 from portal.core.models import AuditEntry
 from portal.core.tables import Problem
 
@@ -97,8 +98,8 @@ def import_instruments(
     Instrument.objects.bulk_create(new, batch_size=500)
     AuditEntry.objects.bulk_create(entries, batch_size=500)
     symbols = outcome.new + outcome.changed
-    for start in range(0, len(symbols), 500):
-        outbox.publish_instruments(Instrument.objects.filter(pk__in=symbols[start : start + 500]))
+    for part in batched(symbols):
+        outbox.publish_instruments(Instrument.objects.filter(pk__in=part))
     _announce(outcome)
     return outcome
 

@@ -3,6 +3,7 @@
 from admission import outbox
 from admission.models import Instrument, ReferenceMarket
 from portal.core import database
+from portal.core.batches import batched
 
 
 def switch() -> None:
@@ -14,8 +15,8 @@ def switch() -> None:
         for market in markets:
             market.save(update_fields=["resting"])
         symbols = sorted({market.instrument_id for market in markets})
-        for start in range(0, len(symbols), 500):
-            outbox.publish_instruments(Instrument.objects.filter(pk__in=symbols[start : start + 500]))
+        for part in batched(symbols):
+            outbox.publish_instruments(Instrument.objects.filter(pk__in=part))
 
 
 def _due() -> list[ReferenceMarket]:

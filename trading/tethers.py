@@ -8,6 +8,7 @@ from django.db.models import Exists, OuterRef
 from django.utils import timezone
 
 from portal.core.api.problems import Problem
+from portal.core.batches import batched
 from trading import services
 from trading.engine import commands as c
 from trading.engine.events import Rejected
@@ -74,8 +75,7 @@ def cut(tether: Tether) -> None:
     if not unclaimed.update(attempts=tether.attempts + 1, due_at=_in(pause)):
         return
     ties = list(tether.ties.select_related("instrument").order_by("id"))
-    for start in range(0, len(ties), _AT_ONCE):
-        part = ties[start : start + _AT_ONCE]
+    for part in batched(ties, _AT_ONCE):
         answers = gateway.submit([(tie.instrument.partition, _command(tether, tie)) for tie in part])
         done = [tie.pk for tie, answer in zip(part, answers, strict=True) if _is_final(answer)]
         tether.ties.filter(pk__in=done).delete()

@@ -13,6 +13,7 @@ from marketdata.delay import figures, past
 from marketdata.models import Candle, Past, Policy
 from marketdata.models.delay import MAX_DELAY_SECONDS
 from portal.core import database
+from portal.core.batches import batched
 from trading import cursors
 from trading.models import JournalEntry, MarketState, Partition, Trade
 from trading.runtime import gateway
@@ -158,11 +159,11 @@ def _sources(states: list[MarketState], sequences: cursors.Position, asked: curs
 
 
 def _store(rows: list[Past]) -> None:
-    for start in range(0, len(rows), _BATCH):
-        Past.objects.bulk_create(rows[start : start + _BATCH])
+    for part in batched(rows, _BATCH):
+        Past.objects.bulk_create(part)
 
 
 def _delete(ids: Iterable[int]) -> None:
     found = list(ids)
-    for start in range(0, len(found), _BATCH):
-        Past.objects.filter(id__in=found[start : start + _BATCH]).delete()
+    for part in batched(found, _BATCH):
+        Past.objects.filter(id__in=part).delete()

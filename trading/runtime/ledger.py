@@ -12,6 +12,7 @@ from msgspec.structs import replace
 
 from admission.models import Decision
 from portal.core import clock, rows
+from portal.core.batches import batched
 from trading.engine import commands as c
 from trading.engine import views
 from trading.engine.engine import RULES_VERSION
@@ -246,7 +247,6 @@ def _conflate(steps: list[_Step]) -> list[_Step]:
 
 def _settle_decisions(steps: list[_Step]) -> None:
     outcomes = [(step.source.pk, step.events is None) for step in steps if isinstance(step.source, Decision)]
-    for start in range(0, len(outcomes), 500):
-        part = outcomes[start : start + 500]
+    for part in batched(outcomes):
         Decision.objects.filter(id__in=[id for id, failed in part if not failed]).delete()
         Decision.objects.filter(id__in=[id for id, failed in part if failed]).update(failed=True)

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from datetime import date
 from typing import NamedTuple
 
+from portal.core.batches import batched
 from trading.shortcodes.models import KINDS_OF_FIELD, ShortCode
 
 CODES_PER_QUERY = 10_000
@@ -27,7 +28,7 @@ def resolve(firm: str, codes: Iterable[int | None], day: date) -> dict[int, Long
     """
     wanted = sorted({code for code in codes if code is not None})
     valid, found = ShortCode.objects.filter(firm=firm).valid_on(day).order_by(), dict[int, LongCode]()
-    for start in range(0, len(wanted), CODES_PER_QUERY):
-        rows = valid.filter(code__in=wanted[start : start + CODES_PER_QUERY]).values_list("code", "kind", "long_code")
+    for part in batched(wanted, CODES_PER_QUERY):
+        rows = valid.filter(code__in=part).values_list("code", "kind", "long_code")
         found |= {code: LongCode(kind, value) for code, kind, value in rows}
     return found

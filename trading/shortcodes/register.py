@@ -9,6 +9,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from portal.core import facts
+from portal.core.batches import batched
 from portal.core.tables import CellError
 from portal.core.uploads.models import State
 from trading.shortcodes.lookup import CODES_PER_QUERY
@@ -55,8 +56,8 @@ class Register:
     def __init__(self, firm: str, codes: Iterable[int], today: date) -> None:
         self.firm, self.today, wanted = firm, today, sorted(set(codes))
         self._spans = defaultdict[int, list[Span]](list)
-        for start in range(0, len(wanted), CODES_PER_QUERY):
-            stored = ShortCode.objects.filter(firm=firm, code__in=wanted[start : start + CODES_PER_QUERY])
+        for part in batched(wanted, CODES_PER_QUERY):
+            stored = ShortCode.objects.filter(firm=firm, code__in=part)
             for code, *fields in stored.order_by("valid_from").values_list("code", *_FIELDS, "id"):
                 self._spans[code].append(Span(*fields))
         self._stored = {span.id: span for spans in self._spans.values() for span in spans}

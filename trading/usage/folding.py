@@ -8,6 +8,7 @@ from django.conf import settings
 from django.db import transaction
 
 from portal.core import clock, database
+from portal.core.batches import batched
 from trading.engine import commands as c
 from trading.engine.entitlements import Entitlements
 from trading.models import Partition
@@ -62,8 +63,8 @@ class Fold:
             Day.objects.bulk_create([Day(day) for day in self._days], ignore_conflicts=True)
             Mark.objects.bulk_create(self.watcher.marks, batch_size=500)
             ended = sorted(counter.loaded - counter.orders.keys())
-            for start in range(0, len(ended), 500):
-                OpenOrder.objects.filter(id__in=ended[start : start + 500]).delete()
+            for part in batched(ended):
+                OpenOrder.objects.filter(id__in=part).delete()
             OpenOrder.objects.bulk_create(
                 counter.orders.values(),
                 batch_size=500,

@@ -8,6 +8,7 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from portal.core import clock, facts
+from portal.core.batches import batched
 from portal.core.templatetags.parts import amount
 from trading.engine.prices import to_decimal
 from trading.engine.vocabulary import Side
@@ -42,8 +43,8 @@ def exhibits(findings: list[Finding]) -> list[Exhibit]:
 def pages(findings: QuerySet[Finding]) -> Iterator[list[Entry]]:
     """Each record behind these findings, once."""
     numbers = sorted({number for records in findings.values_list("records", flat=True) for number in records})
-    for start in range(0, len(numbers), reading.PAGE):
-        yield list(reading.numbered(numbers[start : start + reading.PAGE]))
+    for part in batched(numbers, reading.PAGE):
+        yield list(reading.numbered(part))
 
 
 def describe(finding: Finding) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from django.db.models import Q, QuerySet
 
+from portal.core.batches import batched
 from trading.surveillance.models import OrderRecord
 from trading.surveillance.records.entries import Entry, decode
 
@@ -24,6 +25,6 @@ def pages(records: QuerySet[OrderRecord], since: int = 0) -> Iterator[list[Entry
 
 def numbered(numbers: Sequence[int]) -> Iterator[Entry]:
     """The records with these numbers, which ascend."""
-    for start in range(0, len(numbers), PAGE):
-        rows = OrderRecord.objects.filter(id__in=numbers[start : start + PAGE]).order_by("id")
+    for part in batched(numbers, PAGE):
+        rows = OrderRecord.objects.filter(id__in=part).order_by("id")
         yield from map(decode, rows.values_list("content", flat=True))
