@@ -7,7 +7,7 @@ from django.db.models import QuerySet
 from admission.models import Instrument
 from marketdata.delay.sight import Sight
 from portal.core import clock
-from trading.engine.prices import format_price
+from trading.engine.prices import format_optional
 from trading.engine.views import VbboQuote
 from trading.models import MarketState, Price, Trade
 
@@ -71,8 +71,8 @@ def vbbo(symbol: str, quote: VbboQuote) -> dict[str, Any]:
     return {
         "instrument": symbol,
         "quantity": quote.quantity,
-        "bid": None if quote.bid is None else format_price(quote.bid),
-        "ask": None if quote.ask is None else format_price(quote.ask),
+        "bid": format_optional(quote.bid),
+        "ask": format_optional(quote.ask),
         "halted": quote.halted,
         "crossed": quote.crossed,
         "simulated": quote.simulated,

@@ -45,6 +45,10 @@ def format_price(price: int, decimals: int = 2) -> str:
     return f"{'-' if price < 0 else ''}{whole}{'.' if digits else ''}{digits}"
 
 
+def format_optional(price: int | None) -> str | None:
+    return None if price is None else format_price(price)
+
+
 def to_decimal(price: int) -> Decimal:
     return Decimal(format_price(price))
 

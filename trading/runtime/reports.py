@@ -9,7 +9,7 @@ from portal.core import clock, rows
 from trading import extras
 from trading.engine import commands as c
 from trading.engine import events as e
-from trading.engine.prices import format_price
+from trading.engine.prices import format_optional
 from trading.engine.terms import Terms
 from trading.engine.vocabulary import NAMED_TRADES, CancelReason, OrderStatus, Side
 from trading.models import Report
@@ -76,8 +76,8 @@ def _reports(event: e.Event, command: c.Command, makers: dealing.Makers) -> Iter
     elif isinstance(event, e.Quoted):
         # A firm's new quotes are the bulk of all messages, and each has its own answer.
         if not (isinstance(command, c.EnterQuote) and command.firm == event.firm):
-            bid = {"bid": _price(event.bid), "bid_quantity": event.bid_quantity}
-            yield event.firm, None, bid | {"ask": _price(event.ask), "ask_quantity": event.ask_quantity}
+            bid = {"bid": format_optional(event.bid), "bid_quantity": event.bid_quantity}
+            yield event.firm, None, bid | {"ask": format_optional(event.ask), "ask_quantity": event.ask_quantity}
     elif isinstance(event, e.Rejected):
         if event.firm and event.order_id is not None and event.terms is not None:
             content = {**_terms(event.terms), **msgspec.structs.asdict(event.refusal), **_sender(command)}
@@ -93,23 +93,28 @@ def _of_order(event: e.OrderEvent, command: c.Command) -> Content:
         case e.Accepted():
             return _terms(event.terms) | _sender(command)
         case e.Amended():
-            working = {"working_type": event.type, "working_price": _price(event.price)}
+            working = {"working_type": event.type, "working_price": format_optional(event.price)}
             return _terms(event.terms) | working | _sender(command)
         case e.Cancelled():
             asked = event.reason is CancelReason.MEMBER
             why = msgspec.structs.asdict(event.refusal) if event.refusal else {}
             return {"reason": event.reason, **why, **(_sender(command) if asked else {})}
         case e.Repriced():
-            return {"type": event.type, "price": _price(event.price)}
+            return {"type": event.type, "price": format_optional(event.price)}
         case e.Triggered() | e.StopMoved():
-            return {"price": _price(event.price)}
+            return {"price": format_optional(event.price)}
         case e.Trimmed() | e.Reduced():
             return {"quantity": event.quantity}
     return {}
 
 
 def _trade(event: e.Traded, side: Side, own: e.Party, other: e.Party) -> Content:
-    content = {"trade_id": event.trade_id, "side": side, "price": _price(event.price), "quantity": event.quantity}
+    content = {
+        "trade_id": event.trade_id,
+        "side": side,
+        "price": format_optional(event.price),
+        "quantity": event.quantity,
+    }
     content |= {"kind": event.kind, "counterparty": other.firm if event.kind in NAMED_TRADES else None}
     if own.order_id is not None:
         content |= {"client_order_id": own.client_order_id, "filled_quantity": own.filled, "remaining": own.remaining}
@@ -118,7 +123,12 @@ def _trade(event: e.Traded, side: Side, own: e.Party, other: e.Party) -> Content
 
 def _print(event: e.TradeReported | e.TradeCancelled, side: Side, other: str) -> Content:
     deal = event.deal
-    content = {"trade_id": event.trade_id, "side": side, "price": _price(deal.price), "quantity": deal.quantity}
+    content = {
+        "trade_id": event.trade_id,
+        "side": side,
+        "price": format_optional(deal.price),
+        "quantity": deal.quantity,
+    }
     return content | {
         "kind": deal.kind,
         "counterparty": other if deal.kind in NAMED_TRADES else None,
@@ -128,7 +138,7 @@ def _print(event: e.TradeReported | e.TradeCancelled, side: Side, other: str) ->
 
 def _terms(terms: Terms) -> Content:
     given: Content = {"type": terms.type, **msgspec.to_builtins(terms)}
-    given |= {name: _price(given[name]) for name in _PRICES if name in given}
+    given |= {name: format_optional(given[name]) for name in _PRICES if name in given}
     if terms.extras is not None:
         del given["extras"]
         given |= extras.document(terms.extras)
@@ -139,7 +149,3 @@ def _terms(terms: Terms) -> Content:
 
 def _sender(command: c.Command) -> Content:
     return {name: value for name in ("trader", "dea_client", "algorithm") if (value := getattr(command, name, ""))}
-
-
-def _price(price: int | None) -> str | None:
-    return None if price is None else format_price(price)

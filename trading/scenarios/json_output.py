@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from trading.engine import events as e
-from trading.engine.prices import format_price
+from trading.engine.prices import format_optional, format_price
 from trading.scenarios.stage import moment
 from trading.scenarios.step import Outcome, Step
 
@@ -31,10 +31,6 @@ def _line(step: Step, event: object, instrument: str, fields: Fields) -> str:
 
 def _levels(levels: list[tuple[int, int, int]]) -> list[tuple[str, int, int]]:
     return [(format_price(price), quantity, orders) for price, quantity, orders in levels]
-
-
-def _price(price: int | None) -> str | None:
-    return None if price is None else format_price(price)
 
 
 def _order(event: e.OrderEvent) -> Fields:
@@ -65,19 +61,22 @@ def _print(event: e.TradeReported | e.TradeCancelled) -> Fields:
 def _quote(event: e.Quoted | e.SpotQuoted) -> Fields:
     return {
         "firm": event.firm,
-        "bid": _price(event.bid),
+        "bid": format_optional(event.bid),
         "bid_quantity": event.bid_quantity,
-        "ask": _price(event.ask),
+        "ask": format_optional(event.ask),
         "ask_quantity": event.ask_quantity,
     }
 
 
 def _offsets(event: e.OffsetsAssigned) -> Fields:
-    return {"firm": event.firm, "offsets": [(each.side, _price(each.price), each.quantity) for each in event.offsets]}
+    return {
+        "firm": event.firm,
+        "offsets": [(each.side, format_optional(each.price), each.quantity) for each in event.offsets],
+    }
 
 
 def _offset_report(event: e.OffsetsReported) -> Fields:
-    return {"firm": event.firm, "price": _price(event.price), "bought": event.bought, "sold": event.sold}
+    return {"firm": event.firm, "price": format_optional(event.price), "bought": event.bought, "sold": event.sold}
 
 
 def _as_it_is(event: e.Event) -> Fields:
@@ -85,7 +84,7 @@ def _as_it_is(event: e.Event) -> Fields:
     found: Fields = {}
     for name in event.__struct_fields__[1:]:
         value = getattr(event, name)
-        shown = _price if name in _PRICES else moment if name in _TIMES else None
+        shown = format_optional if name in _PRICES else moment if name in _TIMES else None
         found[name] = value if shown is None or value is None else shown(value)
     return found
 
@@ -104,19 +103,19 @@ _FIELDS: dict[type[e.Event], Callable[[Any], Fields] | None] = {
     e.Quoted: _quote,
     e.PhaseChanged: lambda event: {"phase": event.phase},
     e.Triggered: _order,
-    e.Repriced: lambda event: _order(event) | {"type": event.type, "price": _price(event.price)},
+    e.Repriced: lambda event: _order(event) | {"type": event.type, "price": format_optional(event.price)},
     e.Trimmed: lambda event: _order(event) | {"quantity": event.quantity},
     e.AuctionExtended: lambda event: {"ends": moment(event.ends)},
-    e.Indicated: lambda event: {"price": _price(event.price), "volume": event.volume},
+    e.Indicated: lambda event: {"price": format_optional(event.price), "volume": event.volume},
     e.OffsetsAssigned: _offsets,
     e.OffsetsReported: _offset_report,
     e.VbboHaltChanged: lambda event: {"halted": event.halted},
-    e.LastPriceSet: lambda event: {"price": _price(event.price)},
+    e.LastPriceSet: lambda event: {"price": format_optional(event.price)},
     e.Priced: None,
     e.TradeReported: _print,
     e.TradeCancelled: _print,
     e.Reduced: lambda event: _order(event) | {"quantity": event.quantity},
-    e.StopMoved: lambda event: _order(event) | {"price": _price(event.price)},
+    e.StopMoved: lambda event: _order(event) | {"price": format_optional(event.price)},
     e.SpotQuoted: _quote,
     e.Valued: _as_it_is,
     e.BestServiceSet: _as_it_is,

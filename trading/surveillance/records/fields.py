@@ -10,7 +10,7 @@ from django.conf import settings
 from admission.models import DeaClient
 from portal.core import clock
 from trading.engine.book import Place
-from trading.engine.prices import format_price
+from trading.engine.prices import format_optional
 from trading.engine.terms import Terms
 from trading.engine.vocabulary import CONTINGENT, PASSIVE, Capacity, Condition, Restriction, Route, Validity
 from trading.shortcodes import lookup
@@ -161,12 +161,12 @@ def _row(entry: Entry, people: _People) -> list[Value]:
         entry.act.value,
         _TYPES.get(order.origin) or order.type.upper(),
         "LMTO" if order.stop is None and terms.type not in CONTINGENT else "STOP",
-        _price(order.price),
+        format_optional(order.price),
         # The member's own limit, where the phase has put the order at another.
-        _price(terms.more.second_price or (terms.price if terms.price != order.price else None)),
-        _price(order.stop),
+        format_optional(terms.more.second_price or (terms.price if terms.price != order.price else None)),
+        format_optional(order.stop),
         None,
-        _price(fill.price) if fill else None,
+        format_optional(fill.price) if fill else None,
         security.currency or None,
         None,
         ("PERC" if security.is_bond else "MONE") if is_listed else None,
@@ -188,7 +188,7 @@ def _row(entry: Entry, people: _People) -> list[Value]:
         None if terms.route is Route.BOOK else terms.route.upper(),
         str(fill.trade_id) if fill else None,
         entry.phase.upper() if entry.phase else None,
-        _price(price),
+        format_optional(price),
         volume if price else None,
         order.firm,
         acting.trader or None,
@@ -221,10 +221,6 @@ def _validity_time(order: Standing, validity: str) -> str | None:
         return _moment(order.terms.expire_time)
     day = _day(order.received) if validity == "DAVY" else order.terms.expire_date
     return _end_of(day) if day else None
-
-
-def _price(millionths: int | None) -> str | None:
-    return None if millionths is None else format_price(millionths)
 
 
 @lru_cache(1024)
