@@ -54,8 +54,7 @@ class BoardAdmin(OperationsAdmin):
     def measure_view(self, request: HttpRequest, verb: str) -> HttpResponse:
         if verb not in MEASURES:
             raise Http404
-        if not self.operates(request):
-            raise PermissionDenied
+        self.require_operator(request)
         measure, scope, back, refusal = MEASURES[verb], _scope(request), self.url_of("changelist"), None
         if not scope.instruments and not (measure.ends and scope.segment and scope.segment.halts.exists()):
             messages.error(request, _("Tick some instruments, or choose a segment that has listed ones."))
@@ -92,8 +91,7 @@ class BoardAdmin(OperationsAdmin):
     def provider_view(self, request: HttpRequest, code: str, wanted: str) -> HttpResponse:
         if wanted not in ("available", "unavailable"):
             raise Http404
-        if not self.operates(request):
-            raise PermissionDenied
+        self.require_operator(request)
         firm, available, refusal = get_object_or_404(board.providers(), pk=code), wanted == "available", None
         form = PrivateReasonForm(request.POST if request.method == "POST" else None)
         title = _("Mark as available") if available else _("Mark as unavailable")

@@ -165,8 +165,7 @@ class HolidayAdmin(CalendarAdmin):
 
     @method_decorator(require_POST)
     def german(self, request: HttpRequest) -> HttpResponse:
-        if not self.operates(request):
-            raise PermissionDenied
+        self.require_operator(request)
         added = calendar.add_german_holidays(actor=actor(request))
         messages.success(request, _("Holidays added, up to the end of next year: %(count)d") % {"count": len(added)})
         return redirect(self.url_of("changelist"))

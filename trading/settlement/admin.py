@@ -75,8 +75,7 @@ class RunAdmin(OperationsAdmin):
         return [*own, *super().get_urls()]
 
     def add_view(self, request: HttpRequest, form_url: str = "", extra_context: Any = None) -> HttpResponse:
-        if not self.operates(request):
-            raise PermissionDenied
+        self.require_operator(request)
         form, refusal = ReasonForm(request.POST if request.method == "POST" else None), None
         if form.is_valid():
             try:

@@ -28,6 +28,10 @@ class OperationsAdmin(AuditedAdmin):
     def operates(self, request: HttpRequest) -> bool:
         return is_in(request.user, StaffGroup.MARKET_OPERATIONS)
 
+    def require_operator(self, request: HttpRequest) -> None:
+        if not self.operates(request):
+            raise PermissionDenied
+
     def log_addition(self, request: HttpRequest, obj: Any, message: Any) -> Any:
         """The service has recorded it."""
 
@@ -45,8 +49,7 @@ class OperationsActsAdmin(OperationsAdmin):
         return False
 
     def add_view(self, request: HttpRequest, form_url: str = "", extra_context: Any = None) -> HttpResponse:
-        if not self.operates(request):
-            raise PermissionDenied
+        self.require_operator(request)
         return self.act_page(request, self.model(), self.opening)
 
     def change_view(

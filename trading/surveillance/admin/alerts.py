@@ -29,7 +29,7 @@ class _WithEvidence(SurveillanceAdmin, OperationsActsAdmin):
     def findings(self, record: Any) -> QuerySet[Finding]: ...
 
     def change_view(self, request: HttpRequest, object_id: str, form_url: str = "", extra_context: Any = None) -> Any:
-        self.require_surveillance(request)
+        self.require_operator(request)
         record = self._record(request, object_id)
         findings = self.findings(record)
         if request.GET.get("export") == "csv":
@@ -60,7 +60,7 @@ class AlertAdmin(_WithEvidence):
         return AuditedAdmin.add_view(self, request)
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> Any:
-        self.require_surveillance(request)
+        self.require_operator(request)
         following.catch_up(pages.PATIENCE_SECONDS)
         return super().changelist_view(request, {"title": _("Alerts")})
 

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest
 from django.urls import URLPattern, path
 
@@ -18,10 +17,6 @@ class SurveillanceAdmin(OperationsAdmin):
 
     def has_view_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return self.operates(request)
-
-    def require_surveillance(self, request: HttpRequest) -> None:
-        if not self.operates(request):
-            raise PermissionDenied
 
 
 class ReportAdmin(SurveillanceAdmin):

@@ -48,7 +48,7 @@ class _Row(NamedTuple):
 @admin.register(BookMark)
 class PastBookAdmin(ReportAdmin):
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> Any:
-        self.require_surveillance(request)
+        self.require_operator(request)
         form = BookForm(request.GET or None)
         context: dict[str, Any] = {"filter": form}
         if form.is_valid():

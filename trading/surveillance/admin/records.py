@@ -14,7 +14,7 @@ from trading.surveillance.models import OrderRecord
 @admin.register(OrderRecord)
 class OrderRecordAdmin(ReportAdmin):
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> Any:
-        self.require_surveillance(request)
+        self.require_operator(request)
         form = StaffRecordsForm(request.GET)
         firm = form.cleaned_data["firm"].pk if form.is_valid() and form.cleaned_data["firm"] else ""
         answer = pages.browse_or_download(request, form, firm)
