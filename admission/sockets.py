@@ -10,10 +10,11 @@ from django.contrib import auth
 from django.db import connection
 from django.http import HttpRequest, parse_cookie
 from django.utils.translation import gettext as _
+from rest_framework.exceptions import AuthenticationFailed
 
 from portal.core.accounts import two_factor
+from portal.core.api.authentication import key_in
 from portal.core.api.problems import Problem
-from portal.core.keys import find_key
 from portal.core.models import ApiKey, User
 
 
@@ -36,11 +37,10 @@ def identify(scope: dict[str, Any]) -> Caller:
 
 
 def _by_key(header: str) -> Caller:
-    scheme, _space, secret = header.partition(" ")
-    key = find_key(secret.strip()) if scheme.lower() == "bearer" else None
-    if key is None:
-        raise Problem(401, "unknown_key", _("This API key is unknown or has been revoked."))
-    two_factor.require_for_key(key.user)
+    try:
+        key = key_in(header)
+    except AuthenticationFailed:
+        raise Problem(401, "unknown_key", _("This API key is unknown or has been revoked.")) from None
     return Caller(key.user, key)
 
 

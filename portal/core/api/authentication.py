@@ -13,18 +13,24 @@ from portal.core.keys import find_key
 from portal.core.models import ApiKey
 
 
+def key_in(header: str) -> ApiKey:
+    """The key in the `Authorization` header of a request or a socket. Raises unless it may be used now."""
+    scheme, _space, secret = header.partition(" ")
+    if scheme.lower() != "bearer":
+        raise exceptions.AuthenticationFailed("Send the key as `Authorization: Bearer <api key>`.", "unknown_key")
+    key = find_key(secret.strip())
+    if key is None:
+        raise exceptions.AuthenticationFailed("This API key is unknown or has been revoked.", "unknown_key")
+    two_factor.require_for_key(key.user)
+    return key
+
+
 class ApiKeyAuthentication(BaseAuthentication):
     def authenticate(self, request: Request) -> tuple[Any, ApiKey] | None:
         header = request.META.get("HTTP_AUTHORIZATION")
         if not header:
             return None
-        scheme, _, secret = header.partition(" ")
-        if scheme.lower() != "bearer":
-            raise exceptions.AuthenticationFailed("Send the key as `Authorization: Bearer <api key>`.", "unknown_key")
-        key = find_key(secret.strip())
-        if key is None:
-            raise exceptions.AuthenticationFailed("This API key is unknown or has been revoked.", "unknown_key")
-        two_factor.require_for_key(key.user)
+        key = key_in(header)
         return key.user or AnonymousUser(), key
 
     def authenticate_header(self, request: Request) -> str:
