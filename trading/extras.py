@@ -7,10 +7,10 @@ from msgspec import to_builtins
 from portal.core import facts
 from trading import labels
 from trading.engine.prices import format_price
-from trading.engine.terms import Extras, Terms
+from trading.engine.terms import EXTRA_TYPES, Amount, Extras, Terms
 
 NAMES = frozenset(Extras.__struct_fields__)
-_AMOUNTS = ("second_price", "trail_amount", "trail_percent", "event_price")
+_AMOUNTS = frozenset(name for name, kind in EXTRA_TYPES.items() if kind is Amount)
 
 
 def terms_of(fields: dict[str, Any]) -> Terms:

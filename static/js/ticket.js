@@ -20,7 +20,7 @@ function valuation(quantity, limit) {
   const expected = vbbo.quantity === Number(quantity) ? millionths(vbbo[buys ? "ask" : "bid"]) : null;
   const atVbbo = route?.value.startsWith("vbbo") && !isShown("stop_price");
   if (atVbbo && expected && (!limit || (buys ? expected <= limit : expected >= limit))) return [expected, "vbbo"];
-  const isOptional = ["trailing_stop", "on_event"].includes(ticket().elements.type.value);
+  const isOptional = ticket().dataset.optionalLimit.split(" ").includes(ticket().elements.type.value);
   if (isShown("price") && (limit || !isOptional)) return [limit, "limit"];
   if (isShown("stop_price") && !isOptional) return [millionths(ticket().elements.stop_price.value), "stop"];
   return [millionths(document.querySelector('[data-live="last"]').dataset.price), "last"];

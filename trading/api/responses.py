@@ -10,9 +10,10 @@ from rest_framework import serializers
 
 from portal.core.api.parsing import TimeField
 from trading import extras
+from trading.engine.terms import EXTRA_TYPES
 from trading.models import Order, Trade
 
-_NO_EXTRAS = dict.fromkeys(sorted(extras.NAMES)) | {"skip_checks": False}
+_NO_EXTRAS = dict.fromkeys(sorted(extras.NAMES)) | {name: False for name, kind in EXTRA_TYPES.items() if kind is bool}
 
 
 class OptionalText(serializers.CharField):
@@ -23,6 +24,12 @@ class OptionalText(serializers.CharField):
 
     def to_representation(self, value: Any) -> Any:
         return str(value) or None
+
+
+def _extra_field(kind: Any) -> serializers.Field[Any, Any, Any, Any]:
+    if kind is bool:
+        return serializers.BooleanField()
+    return serializers.IntegerField(allow_null=True) if kind is int else OptionalText()
 
 
 class _OfARow(serializers.Serializer[Any]):
@@ -109,16 +116,6 @@ class OrderSerializer(_OfARow):
     client_code = serializers.IntegerField(allow_null=True)
     decision_code = serializers.IntegerField(allow_null=True)
     execution_code = serializers.IntegerField(allow_null=True)
-    restriction = OptionalText()
-    second_price = OptionalText()
-    trail_amount = OptionalText()
-    trail_percent = OptionalText()
-    event_source = OptionalText()
-    event_direction = OptionalText()
-    event_price = OptionalText()
-    self_match_id = OptionalText()
-    request_id = OptionalText()
-    skip_checks = serializers.BooleanField()
     working_stop = OptionalText(help_text="The stop that a trailing stop has reached. Null until it has moved.")
     working_type = serializers.CharField(help_text="What it works as now, such as `safe` for a triggered market stop.")
     working_price = OptionalText(help_text="The limit that it has now, such as a peg's. Null for none.")
@@ -135,6 +132,9 @@ class OrderSerializer(_OfARow):
     created_at = TimeField()
     updated_at = TimeField()
     trades = TradeSerializer(many=True)
+
+    def get_fields(self) -> dict[str, serializers.Field[Any, Any, Any, Any]]:
+        return super().get_fields() | {name: _extra_field(kind) for name, kind in EXTRA_TYPES.items()}
 
     def to_representation(self, instance: Any) -> dict[str, Any]:
         document = super().to_representation(instance)

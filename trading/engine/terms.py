@@ -1,6 +1,7 @@
 """What a member asks for in an order."""
 
 from datetime import date
+from typing import Annotated, Any, get_args, get_type_hints
 from zlib import crc32
 
 from msgspec import Struct, msgpack
@@ -10,6 +11,7 @@ from trading.engine.prices import SCALE
 from trading.engine.vocabulary import (
     IMMEDIATE,
     MATCH_ONLY,
+    TYPE_FIELDS,
     VBBO_ROUTES,
     Capacity,
     Condition,
@@ -29,8 +31,8 @@ MAX_CLIENT_ORDER_ID_LENGTH = 64
 
 _PEGGED = OrderType.PEGGED
 _WITHOUT_EXTRAS = (OrderType.LIMIT, OrderType.MARKET, OrderType.ICEBERG)
-_WITH_PEAK = (OrderType.ICEBERG, OrderType.VOLUME_DISCOVERY)
-WITH_LIMIT = (OrderType.LIMIT, OrderType.HIDDEN, OrderType.ONE_CANCELS_OTHER, *_WITH_PEAK)
+_WITH_PEAK = tuple(kind for kind, fields in TYPE_FIELDS.items() if "peak_quantity" in fields.required)
+WITH_LIMIT = tuple(kind for kind, fields in TYPE_FIELDS.items() if "price" in fields.required)
 
 _SESSIONS: dict[Validity | Condition | None, ReferenceAuction] = {
     Validity.ATO: ReferenceAuction.OPENING,
@@ -40,18 +42,22 @@ _SESSIONS: dict[Validity | Condition | None, ReferenceAuction] = {
 }
 
 
+# A price or a percentage: millionths here, and a decimal string outside the engine.
+Amount = Annotated[int, "millionths"]
+
+
 class Extras(Struct, frozen=True, omit_defaults=True, gc=False):
     """The terms that only some market models have. They are kept apart, so that other orders do not pay for them."""
 
     restriction: Restriction | None = None
     # The limit of a one-cancels-other order's stop, or of a volume discovery order's hidden part.
-    second_price: int | None = None
-    trail_amount: int | None = None
-    trail_percent: int | None = None
+    second_price: Amount | None = None
+    trail_amount: Amount | None = None
+    trail_percent: Amount | None = None
     # An on-event order enters when this reference market, such as an index, rises or falls to this price.
     event_source: str | None = None
     event_direction: Direction | None = None
-    event_price: int | None = None
+    event_price: Amount | None = None
     # A self-match is prevented only between orders with the same mark (Frankfurt § 73(1) no. 1a).
     self_match_id: str | None = None
     # The firm's request for a quote whose answer the order accepts.
@@ -61,6 +67,10 @@ class Extras(Struct, frozen=True, omit_defaults=True, gc=False):
 
 
 NO_EXTRAS = Extras()
+# What each of them holds when it is given. Scenarios and the API's answers are built from this.
+EXTRA_TYPES: dict[str, Any] = {
+    name: get_args(hint)[0] for name, hint in get_type_hints(Extras, include_extras=True).items()
+}
 
 
 class Terms(Struct, frozen=True, omit_defaults=True, gc=False):
@@ -167,11 +177,8 @@ class Terms(Struct, frozen=True, omit_defaults=True, gc=False):
 def _check_extras(terms: Terms, found: dict[str, str]) -> None:
     extras, kind = terms.more, terms.type
     trails, on_event = kind is OrderType.TRAILING_STOP, kind is OrderType.ON_EVENT
-    if trails or on_event:
-        # The limit is optional. So is a trailing stop's first stop price.
-        found.pop("price", None)
-    if trails:
-        found.pop("stop_price", None)
+    for name in TYPE_FIELDS[kind].optional:
+        found.pop(name, None)
     if (extras.trail_amount is not None) + (extras.trail_percent is not None) != trails:
         found["trail_amount"] = "A trailing stop, and no other order, has either trail_amount or trail_percent."
     elif (extras.trail_percent or 0) >= 100 * SCALE:

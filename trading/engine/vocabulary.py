@@ -1,6 +1,7 @@
 """The closed sets of words that orders, trades and markets are described in. Their values are public names."""
 
 from enum import StrEnum
+from typing import NamedTuple
 
 
 class Side(StrEnum):
@@ -27,6 +28,28 @@ class OrderType(StrEnum):
     ON_EVENT = "on_event"
     VOLUME_DISCOVERY = "volume_discovery"
 
+
+class TypeFields(NamedTuple):
+    required: tuple[str, ...] = ()
+    optional: tuple[str, ...] = ()
+
+
+# The terms that depend on an order's type. Besides, `stop_price` makes a stop of a market or limit order.
+TYPE_FIELDS = {
+    OrderType.LIMIT: TypeFields(("price",)),
+    OrderType.MARKET: TypeFields(),
+    OrderType.ICEBERG: TypeFields(("price", "peak_quantity")),
+    OrderType.PEGGED: TypeFields(optional=("peg_to", "peg_side", "peg_offset")),
+    OrderType.SAFE: TypeFields(),
+    OrderType.AT_BEST: TypeFields(),
+    OrderType.MARKET_TO_LIMIT: TypeFields(),
+    OrderType.HIDDEN: TypeFields(("price",)),
+    # It needs one of the two distances.
+    OrderType.TRAILING_STOP: TypeFields(optional=("trail_amount", "trail_percent", "price", "stop_price")),
+    OrderType.ONE_CANCELS_OTHER: TypeFields(("price", "stop_price"), ("second_price",)),
+    OrderType.ON_EVENT: TypeFields(("event_source", "event_direction", "event_price"), ("price",)),
+    OrderType.VOLUME_DISCOVERY: TypeFields(("price", "peak_quantity", "second_price")),
+}
 
 # Every order is tested against such groups, because Python 3.11 is slow to find the member of an enum by name.
 PEGS = (OrderType.PEGGED, OrderType.SAFE)

@@ -16,12 +16,29 @@ from trading import extras, foresight, instruments, labels, services
 from trading.api.requests import MAX_MARK, NewOrderSerializer
 from trading.engine.prices import MAX_QUANTITY
 from trading.engine.terms import Terms
-from trading.engine.vocabulary import Condition, OrderType, Route, Side, StopTrigger
+from trading.engine.vocabulary import TYPE_FIELDS, Condition, OrderType, Route, Side, StopTrigger
 from trading.models import Order
 from trading.pages import ticket_fields
 from trading.pages.forms import DeskForm, PriceInput, QuantityInput
 from trading.runtime.senders import Sender
 
+# The rows of the ticket, between the side and the part that is folded away.
+_ROWS = (
+    ("route", "type"),
+    ("quantity", "price"),
+    ("peak_quantity",),
+    ("peg_to",),
+    ("peg_side", "peg_offset"),
+    ("trail_amount", "trail_percent"),
+    ("trails",),
+    ("stop_trigger", "stop_price"),
+    ("second_price",),
+    ("event_source",),
+    ("event_direction", "event_price"),
+    ("duration", "capacity"),
+    *((name,) for name in ("restriction", "min_quantity", "expire_date", "expire_time", "provider")),
+    *((name,) for name in ("prevent_self_match", "self_match_id", "skip_checks")),
+)
 # The API's fields that the ticket shows under another name.
 _SHOWN_AS = {"validity": "duration", "condition": "duration"}
 # Folded away until one of them is used.
@@ -125,7 +142,7 @@ class Ticket(DeskForm):
 
     @property
     def rows(self) -> list[list[forms.BoundField]]:
-        return [row for names in ticket_fields.ROWS if (row := [self[name] for name in names if name in self.fields])]
+        return [row for names in _ROWS if (row := [self[name] for name in names if name in self.fields])]
 
     @property
     def ticks(self) -> str:
@@ -140,6 +157,11 @@ class Ticket(DeskForm):
     @property
     def shown_if(self) -> str:
         return json.dumps(self._cases)
+
+    @property
+    def optional_limit(self) -> str:
+        """For the page: the types that may have a limit or none."""
+        return " ".join(kind for kind in self.offer.types if "price" in TYPE_FIELDS[kind].optional)
 
     def applies(self, name: str) -> bool:
         cases = self._cases.get(name, [{}])

@@ -3,10 +3,9 @@
 from collections.abc import Mapping, Sequence
 
 from trading.engine.offer import Offer
-from trading.engine.terms import WITH_LIMIT
 from trading.engine.vocabulary import (
-    CONTINGENT,
     PLAIN_TYPES,
+    TYPE_FIELDS,
     VBBO_ROUTES,
     Capacity,
     Condition,
@@ -19,23 +18,9 @@ from trading.engine.vocabulary import (
 # Holds while each of the fields named has one of these values.
 Case = Mapping[str, Sequence[str]]
 
-# The rows of the ticket, between the side and the part that is folded away.
-ROWS = (
-    ("route", "type"),
-    ("quantity", "price"),
-    ("peak_quantity",),
-    ("peg_to",),
-    ("peg_side", "peg_offset"),
-    ("trail_amount", "trail_percent"),
-    ("trails",),
-    ("stop_trigger", "stop_price"),
-    ("second_price",),
-    ("event_source",),
-    ("event_direction", "event_price"),
-    ("duration", "capacity"),
-    *((name,) for name in ("restriction", "min_quantity", "expire_date", "expire_time", "provider")),
-    *((name,) for name in ("prevent_self_match", "self_match_id", "skip_checks")),
-)
+_OF_A_TYPE = {kind: (*fields.required, *fields.optional) for kind, fields in TYPE_FIELDS.items()}
+# What these take only where the model lets them become a limit order.
+_LIMIT_AFTER_STOP = {OrderType.TRAILING_STOP: "price", OrderType.ONE_CANCELS_OTHER: "second_price"}
 
 
 def shown_if(offer: Offer) -> dict[str, list[Case]]:
@@ -48,10 +33,13 @@ def shown_if(offer: Offer) -> dict[str, list[Case]]:
     def of_type(*types: OrderType) -> list[Case]:
         return among("type", offer.types, *types)
 
+    def taking(field: str) -> list[Case]:
+        withheld = {kind for kind, limit in _LIMIT_AFTER_STOP.items() if limit == field} - {*offer.limit_after_stop}
+        return of_type(*(kind for kind, fields in _OF_A_TYPE.items() if field in fields and kind not in withheld))
+
     def named(field: str, cases: list[Case]) -> list[Case]:
         return cases if field in offer.fields else []
 
-    trailing, oco, on_event = CONTINGENT
     always: list[Case] = [{}]
     # A model without marks keeps only a firm's orders for its own account apart.
     own_account: list[Case] = [{"capacity": [Capacity.PRINCIPAL]}]
@@ -59,15 +47,10 @@ def shown_if(offer: Offer) -> dict[str, list[Case]]:
     at_midpoint = among("route", offer.routes, Route.MIDPOINT)
     return {
         "route": always if len(offer.routes) > 1 else [],
-        "price": of_type(*WITH_LIMIT, on_event, *{trailing} & set(offer.limit_after_stop)),
-        "peak_quantity": of_type(OrderType.ICEBERG, OrderType.VOLUME_DISCOVERY),
-        **dict.fromkeys(("peg_to", "peg_side", "peg_offset"), of_type(OrderType.PEGGED)),
-        **dict.fromkeys(("trail_amount", "trail_percent"), of_type(trailing)),
-        "trails": of_type(trailing) if len(offer.stop_triggers) > 1 else [],
+        **{field: taking(field) for fields in _OF_A_TYPE.values() for field in fields},
+        "trails": of_type(OrderType.TRAILING_STOP) if len(offer.stop_triggers) > 1 else [],
         "stop_trigger": of_type(*PLAIN_TYPES),
-        "stop_price": [{"type": PLAIN_TYPES, "stop_trigger": list(StopTrigger)}, *of_type(trailing, oco)],
-        "second_price": of_type(OrderType.VOLUME_DISCOVERY, *{oco} & set(offer.limit_after_stop)),
-        **dict.fromkeys(("event_source", "event_direction", "event_price"), of_type(on_event)),
+        "stop_price": [{"type": PLAIN_TYPES, "stop_trigger": list(StopTrigger)}, *taking("stop_price")],
         "restriction": of_type(*PLAIN_TYPES, OrderType.VOLUME_DISCOVERY) if offer.restrictions else [],
         "min_quantity": named("min_quantity", at_midpoint or [{"duration": [Condition.IOC]}]),
         "expire_date": among("duration", offer.validities, Validity.GTD),

@@ -3,7 +3,7 @@
 from typing import Any
 
 from trading.engine.options import SecurityClass
-from trading.engine.vocabulary import Direction, Restriction
+from trading.engine.terms import EXTRA_TYPES, Amount
 from trading.scenarios import values as v
 
 _FLAGS = """
@@ -30,15 +30,5 @@ OPTIONS: dict[str, v.Reader[Any]] = {
     **dict.fromkeys(_AMOUNTS.split(), v.amount),
     **dict.fromkeys(_LENGTHS.split(), v.seconds),
 }
-EXTRAS: dict[str, v.Reader[Any]] = {
-    "restriction": v.one_of(Restriction),
-    "second_price": v.price,
-    "trail_amount": v.price,
-    "trail_percent": v.price,
-    "event_source": v.name,
-    "event_direction": v.one_of(Direction),
-    "event_price": v.price,
-    "self_match_id": v.name,
-    "request_id": v.name,
-    "skip_checks": v.flag,
-}
+_BY_TYPE: dict[Any, v.Reader[Any]] = {Amount: v.price, int: v.quantity, bool: v.flag, str: v.name}
+EXTRAS: dict[str, v.Reader[Any]] = {name: _BY_TYPE.get(kind) or v.one_of(kind) for name, kind in EXTRA_TYPES.items()}

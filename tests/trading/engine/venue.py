@@ -20,14 +20,14 @@ from trading.engine.entitlements import Licence, Member, Notification
 from trading.engine.listing import Listing
 from trading.engine.options import Options
 from trading.engine.prices import flat_ladder, format_price
-from trading.engine.terms import Extras, Terms
+from trading.engine.terms import EXTRA_TYPES, Amount, Extras, Terms
 from trading.engine.vocabulary import Phase, ReferenceAuction, ReferenceStatus, TradeKind
 
 TODAY = date(2026, 3, 2)
 SECOND = 1_000_000
 START = 1_772_442_000 * SECOND
 FIRMS = ("A", "B", "C", "D", "BANK", "MM", "LP", "LPA", "LPB", "LPC")
-_AMOUNTS = ("stop_price", "peg_offset", "second_price", "trail_amount", "trail_percent", "event_price")
+_AMOUNTS = ("stop_price", "peg_offset", *(name for name, kind in EXTRA_TYPES.items() if kind is Amount))
 NO_SELF_MATCH = {"capacity": "principal", "prevent_self_match": True}
 
 

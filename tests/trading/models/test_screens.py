@@ -28,6 +28,7 @@ def test_the_ticket_offers_what_the_model_allows_and_sends_it(models, signed_in)
     assert offered(TRADEGATE, "route") == ["book", "spot"]
     assert offered(GETTEX, "duration") == ["", "gfd", "gtd", "gtc", "ioc", "fok"]
     assert (offered(GETTEX, "restriction"), offered("SAP", "restriction")) == (["", "auctions_only"], None)
+    assert 'data-optional-limit="trailing_stop on_event"' in client.get(f"/desk/{XETRA}/").text
     assert offered(XETRA, "provider") == ["", "PROBE"]
 
     both = {"type": "one_cancels_other", "price": "18", "stop_price": "19", "second_price": "19,5"}
