@@ -60,7 +60,7 @@ def _rights_when_admitted(firm: Firm) -> Iterator[Right]:
 
     exclusions = firm.vbbo_exclusions.filter(status=VbboExclusion.Status.ENGAGED)
     excluded = _("The exchange has excluded your firm, wholly or in part (Equiduct § 27).")
-    providers = firm.notifications.filter(status=VbboNotification.Status.ACTIVE).values("provider").distinct().count()
+    providers = _providers(firm)
     note = _("Providers with a notification: %(count)d") % {"count": providers}
     note = note if providers else _("Only against the pool, until a provider signs a notification.")
     may_send = not exclusions.filter(as_firm=True).exists()
@@ -82,6 +82,10 @@ def _rights_when_admitted(firm: Firm) -> Iterator[Right]:
     approved = firm.algorithms.filter(status=Algorithm.Status.ACTIVE).count()
     note = _("Approved algorithms: %(count)d") % {"count": approved} if approved else ""
     yield Right("algorithms", _("Trade by algorithm"), bool(approved) and not firm.no_algorithms, note)
+
+
+def _providers(firm: Firm) -> int:
+    return firm.notifications.filter(status=VbboNotification.Status.ACTIVE).values("provider").distinct().count()
 
 
 def _in_instruments(names: set[str]) -> str:
@@ -149,6 +153,8 @@ def _suggestions(firm: Firm) -> Iterator[NextStep]:
         yield NextStep(_("Apply as a market maker."), LICENCE.url(verb="apply"))
     elif not kinds and not NOTIFICATION.of(firm.pk).filter(status__in=live).exists():
         yield NextStep(_("To trade at the VBBO, ask a provider for a notification."), NOTIFICATION.url(verb="propose"))
+    if _providers(firm) > 1 and not firm.priorities.exists():
+        yield NextStep(_("Rank your providers, to say who is asked first."), reverse("firm-priorities"))
     for algorithm in firm.algorithms.filter(status="testing"):
         yield NextStep(
             _("Test %(name)s, and send the report.") % {"name": algorithm}, workflows.ALGORITHM.url(algorithm)

@@ -77,6 +77,9 @@ class _File(tables.Column):  # type: ignore[misc]
 
 
 class FileTable(parts.Table):
+    # "Export CSV" below it would be taken for the trades themselves.
+    lists_files = True
+
     day = tables.DateColumn(verbose_name=_("Day"))
     post_trade = _File(_("Trades"), orderable=False)
     pre_trade = _File(_("Best bids and offers"), orderable=False)

@@ -6,9 +6,11 @@ from itertools import chain
 from typing import Any
 
 from django.conf import settings
+from django.db.models import QuerySet
 from django.http import StreamingHttpResponse
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
 from rest_framework.exceptions import NotFound
 from rest_framework.request import Request
 
@@ -18,6 +20,7 @@ from marketdata.api.instruments import Delayable
 from marketdata.delay.sight import Sight
 from portal.core import clock
 from portal.core.api.files import FileView, attachment, past_day
+from portal.core.api.parsing import TextField, validated
 from portal.core.pages.tables import csv_chunks
 from trading.engine.models import MODELS
 from trading.engine.vocabulary import Flag, Route, TradeKind
@@ -54,12 +57,21 @@ class _DailyFile(FileView, Delayable):
     pagination_class = None
 
 
+class NarrowingSerializer(serializers.Serializer[Any]):
+    instrument = TextField(required=False, max_length=20, help_text="Only this listing, by its symbol or ISIN.")
+
+
 class PostTradeFile(_DailyFile):
-    @extend_schema(responses={(200, "text/csv"): OpenApiTypes.STR})
+    @extend_schema(parameters=[NarrowingSerializer], responses={(200, "text/csv"): OpenApiTypes.STR})
     def get(self, request: Request, date: str) -> StreamingHttpResponse:
         """All prints of a Berlin day, such as 2026-03-02, oldest first. Today's file grows with each trade."""
         day = past_day(date)
-        return attachment(f"post-trade-{day}", _pages(day, self.sight), public=True)
+        trades, name = Trade.objects.exclude(instrument__segment__kind=Segment.Kind.TEST), f"post-trade-{day}"
+        if wanted := validated(NarrowingSerializer, request.query_params.dict()).get("instrument"):
+            if (listing := Instrument.objects.exclude(segment__kind=Segment.Kind.TEST).named(wanted)) is None:
+                raise NotFound("No instrument has this symbol or ISIN.")
+            trades, name = trades.filter(instrument=listing), f"{name}-{listing.pk}"
+        return attachment(name, _pages(trades, day, self.sight), public=True)
 
 
 class PreTradeFile(_DailyFile):
@@ -72,9 +84,9 @@ class PreTradeFile(_DailyFile):
         return attachment(f"pre-trade-{day}", pretrade.chunks(day, self.sight.moment), public=True)
 
 
-def _pages(day: date, sight: Sight) -> Iterator[str]:
+def _pages(trades: QuerySet[Trade], day: date, sight: Sight) -> Iterator[str]:
     start, end = clock.day_bounds(day)
-    trades = Trade.objects.filter(time__gte=start, time__lt=end).exclude(instrument__segment__kind=Segment.Kind.TEST)
+    trades = trades.filter(time__gte=start, time__lt=end)
     names = ["id", "time", "price", "quantity", "kind", "flags", "traded_at", "corrects", "is_cancellation"]
     names += ["buy_order__algorithm", "sell_order__algorithm", "instrument__segment__model"]
     visible = sight.among(trades).order_by("time", "id")

@@ -100,7 +100,9 @@ class InstrumentTable(parts.Table):
     order_turnover = partialmethod(_by, "today__turnover_rank")
 
     def render_name(self, record: Instrument) -> str:
-        return format_html('<a href="{}">{}</a>', reverse("instrument", args=[record.symbol]), record.name)
+        """Several listings can have one name, and a phone has no room for the symbol's column."""
+        link = '<a href="{}">{}</a> <span class="symbol d-md-none">{}</span>'
+        return format_html(link, reverse("instrument", args=[record.symbol]), record.name, record.symbol)
 
     def order_name(self, queryset: Any, is_descending: bool) -> tuple[Any, bool]:
         return queryset.order_by(Lower("name").desc() if is_descending else Lower("name"), "symbol"), True

@@ -76,4 +76,6 @@ def vbbo(symbol: str, quote: VbboQuote) -> dict[str, Any]:
         "halted": quote.halted,
         "crossed": quote.crossed,
         "simulated": quote.simulated,
+        "bid_shortfall": quote.bid_shortfall,
+        "ask_shortfall": quote.ask_shortfall,
     }

@@ -3,7 +3,6 @@ from django.contrib.auth.decorators import login_not_required
 from django.urls import URLPattern, URLResolver, include, path, re_path
 from django.views.decorators.csrf import csrf_exempt
 from django.views.generic import RedirectView
-from drf_spectacular.views import SpectacularJSONAPIView
 
 from admission import urls as admission
 from admission.people import urls as people
@@ -33,7 +32,7 @@ api: list[URLPattern | URLResolver] = [
     path("messages/", messages.MessageList.as_view()),
     path("messages/read/", messages.ReadAll.as_view()),
     path("messages/<int:id>/read/", messages.Read.as_view()),
-    path("schema/", SpectacularJSONAPIView.as_view(), name="api-schema"),
+    path("schema/", views.api_schema, name="api-schema"),
     path("docs/", views.api_docs, name="api-docs"),
 ]
 

@@ -1,5 +1,6 @@
 """API documentation, and errors outside any app."""
 
+from functools import lru_cache
 from typing import Any
 
 from csp.constants import UNSAFE_INLINE
@@ -7,11 +8,27 @@ from csp.decorators import csp_update
 from django.conf import settings
 from django.core.exceptions import RequestDataTooBig, TooManyFieldsSent, TooManyFilesSent
 from django.http import HttpRequest, HttpResponse
+from django.utils.translation import get_language
 from django.views import defaults
-from drf_spectacular.views import SpectacularSwaggerSplitView
+from drf_spectacular.generators import SchemaGenerator
+from drf_spectacular.views import SpectacularJSONAPIView, SpectacularSwaggerSplitView
 
 from portal.core.api.problems import Problem
 
+
+class _KeptSchema(SchemaGenerator):
+    """The document takes seconds to work out, and is the same for every caller."""
+
+    def get_schema(self, request: Any = None, public: bool = False) -> Any:
+        return _schema_in(get_language())
+
+
+@lru_cache(maxsize=4)
+def _schema_in(language: str) -> Any:
+    return SchemaGenerator().get_schema(public=True)  # type: ignore[no-untyped-call]
+
+
+api_schema = SpectacularJSONAPIView.as_view(generator_class=_KeptSchema)
 # Swagger UI sets styles inline. Its script comes from a request of its own.
 api_docs = csp_update({"style-src": ["'self'", UNSAFE_INLINE]})(
     SpectacularSwaggerSplitView.as_view(url_name="api-schema")
@@ -44,7 +61,7 @@ def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 
 def no_such_route(request: HttpRequest, **_: Any) -> HttpResponse:
-    hint = "" if request.path.endswith("/") else " Routes end with a slash."
+    hint = " /api/v1/docs/ lists them." if request.path.endswith("/") else " Routes end with a slash."
     return Problem(404, "not_found", f"There is no such route.{hint}").response()
 
 

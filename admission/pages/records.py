@@ -108,6 +108,7 @@ def _page(request: HttpRequest, workflow: Workflow, record: Any, who: Who, secre
         "facts": workflow.facts(record, who),
         "acts": [(workflow.url(record, verb), each) for verb, each in workflow.offered(record, who).items()],
         "links": workflow.links(record, who),
+        "guidance": workflow.guidance(record),
         "entries": workflow.timeline(record, who) if workflow.confides_in(who) else None,
     }
     return render(request, "firm/record.html", context)
@@ -120,7 +121,8 @@ def _opening(workflow: Workflow, who: Who) -> dict[str, Any]:
     try:
         workflow.check(workflow.blank(who), workflow.opening, who)
     except NotAllowed as refusal:
-        return {"hindrance": str(refusal)}
+        remedy = _opening(workflow.requires, who).get("start") if workflow.requires else None
+        return {"hindrance": str(refusal), "remedy": remedy}
     start = (workflow.url(verb=workflow.opening), workflow.transitions[workflow.opening].label)
     return {"start": start, "upload": link_for(who.user, workflow.slug)}
 

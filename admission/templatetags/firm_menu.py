@@ -33,9 +33,22 @@ def firm_menu(context: Any) -> dict[str, Any]:
             (_("Kill switches"), "kill-switches", admitted),
             (_("Outages"), "outages", admitted),
         ],
+        _("VBBO"): [
+            (_("Notifications"), "notifications", admitted),
+            (_("Priorities"), "priorities", admitted),
+            (_("Exclusions"), "vbbo-exclusions", admitted),
+        ],
+        _("Access"): [
+            (_("Algorithms"), "algorithms", admitted),
+            (_("DEA notification"), "dea-notifications", admitted),
+            (_("DEA clients"), "dea-clients", admitted),
+            (_("DEA registers"), "dea-registers", admitted),
+            (_("Short codes"), "short-codes", admitted and reads),
+            (_("Unresolved codes"), "unresolved-codes", admitted),
+        ],
         _("Reports and disputes"): [
             (_("Negotiated trades"), "negotiated-trades", admitted),
-            (_("Exclusions from them"), "reporting-exclusions", admitted),
+            (_("Exclusions from reporting"), "reporting-exclusions", admitted),
             (_("Mistrades"), "mistrades", admitted),
         ],
         _("Settlement"): [
@@ -44,11 +57,6 @@ def firm_menu(context: Any) -> dict[str, Any]:
             (_("Instructions"), "instructions", admitted),
             (_("Ways of settling"), "settlement-ways", admitted),
             (_("Discrepancies"), "discrepancies", admitted),
-        ],
-        _("VBBO"): [
-            (_("Notifications"), "notifications", admitted),
-            (_("Priorities"), "priorities", admitted),
-            (_("Exclusions"), "vbbo-exclusions", admitted),
         ],
         _("Market making"): [
             (_("Licences"), "licences", admitted),
@@ -63,14 +71,6 @@ def firm_menu(context: Any) -> dict[str, Any]:
             (_("Breaches"), "usage-breaches", admitted),
             (_("Higher limits"), "ratio-limits", admitted),
             (_("Fees"), "fees", admitted),
-        ],
-        _("Access"): [
-            (_("Algorithms"), "algorithms", admitted),
-            (_("DEA notification"), "dea-notifications", admitted),
-            (_("DEA clients"), "dea-clients", admitted),
-            (_("DEA registers"), "dea-registers", admitted),
-            (_("Short codes"), "short-codes", admitted and reads),
-            (_("Unresolved codes"), "unresolved-codes", admitted),
         ],
         _("Securities"): [(_("Inclusions"), "inclusions", admitted)],
     }

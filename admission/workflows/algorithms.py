@@ -5,10 +5,11 @@ from django.db.models import Q
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from admission.models import Algorithm, DeaClient, Evidence, KillSwitch
+from admission.models import Algorithm, DeaClient, Evidence, Instrument, KillSwitch, Segment
 from admission.workflows import base, switches
 from admission.workflows.base import ADMIN, STAFF, SUPERVISORS, Workflow
 from admission.workflows.dea import PermanentIdForm
+from admission.workflows.fields import some_of, symbols
 from portal.core import facts
 from portal.core.lifecycle import NotAllowed, Step, Transition
 
@@ -63,6 +64,21 @@ def _extras(algorithm: Algorithm) -> list[tuple[str, str]]:
     return tested + switches.engaged(KillSwitch.Scope.ALGORITHM, algorithm) + switches.key_facts(algorithm)
 
 
+def _how_to_test(algorithm: Algorithm) -> str:
+    if algorithm.status != S.TESTING:
+        return ""
+    if all(counts(algorithm).values()):
+        return gettext("The test is complete. Send the test report.")
+    listed = Instrument.objects.filter(segment__kind=Segment.Kind.TEST, status=Instrument.Status.LISTED)
+    if not (names := symbols(listed)):
+        return gettext("The exchange lists no test instrument yet. Ask its staff for one.")
+    steps = gettext(
+        "A trader issues its key here. With that key, have it enter, amend and cancel an order in %(names)s, and get "
+        "one filled; your own firm can take the other side. Then pull its kill switch while it has an order open."
+    )
+    return steps % {"names": some_of(names)}
+
+
 ALGORITHM = Workflow(
     model=Algorithm,
     slug="algorithms",
@@ -76,6 +92,8 @@ ALGORITHM = Workflow(
     stakes=lambda algorithm: base.in_the_book(algorithm.firm, algorithm=algorithm.code),
     shapes_member=True,
     extras=_extras,
+    guidance=_how_to_test,
+    links=switches.release(KillSwitch.Scope.ALGORITHM),
     extra_data=lambda algorithm: {"evidence": counts(algorithm), "report": algorithm.report or None},
     awaiting=Q(status=S.APPLIED),
     transitions={

@@ -70,8 +70,12 @@ class Workflow(Lifecycle):
     extra_data: Callable[[Any], dict[str, Any]] = lambda record: {}
     # Describes that data for the API's schema, as serializer fields by name.
     extra_schema: Mapping[str, Any] | None = None
-    # Pages that start another record from this one.
+    # Pages that carry on from this record.
     links: Callable[[Any, Who], list[Link]] = lambda record, who: []
+    # What has to happen next, on a record's page, where its status does not say so.
+    guidance: Callable[[Any], str] = lambda record: ""
+    # The kind of record that a firm needs before it can start one of these.
+    requires: "Workflow | None" = None
 
     @property
     def is_profile(self) -> bool:

@@ -10,11 +10,12 @@ from django.utils.translation import gettext_lazy as _
 
 from admission.models import DeaClient, DeaNotification, DeaRegister, Firm, KillSwitch
 from admission.workflows import base, switches
-from admission.workflows.base import ADMIN, STAFF, SUPERVISORS, Workflow
+from admission.workflows.base import ADMIN, STAFF, SUPERVISORS, Link, Workflow
 from admission.workflows.fields import LastDayForm
 from portal.core import database
 from portal.core.forms import ActForm
 from portal.core.lifecycle import SYSTEM, NotAllowed, Step, Transition, Who
+from portal.core.models import Role
 
 N, C, R = DeaNotification.Status, DeaClient.Status, DeaRegister.Status
 TWIN = _("This is your client %(code)s, whose id is permanent (Exchange Rules § 14a(3)).")
@@ -85,6 +86,11 @@ def _list_clients(step: Step) -> None:
     }
 
 
+def _to_clients(notification: DeaNotification, who: Who) -> list[Link]:
+    may_add = notification.status in DeaNotification.IN_FORCE and Role.FIRM_ADMIN in who.parties
+    return [(_("Add a client"), DEA_CLIENT.url(verb="add"))] if may_add else []
+
+
 _ALL_STOP = _("All its clients' open orders are deleted, and new ones are refused.")
 _ONE_STOPS = _("The client's open orders are deleted, and new ones are refused.")
 _NOTED = _("It leaves the work queue.")
@@ -96,6 +102,7 @@ DEA_NOTIFICATION = Workflow(
     columns=["notified_on"],
     advice=_("Notify the exchange before you give clients direct electronic access. It needs no approval."),
     opening="notify",
+    links=_to_clients,
     stakes=lambda notification: base.in_the_book(notification.firm, dea_client__gt=""),
     shapes_member=True,
     awaiting=Q(status=N.SENT),
@@ -139,13 +146,15 @@ DEA_NOTIFICATION = Workflow(
     },
 )
 
-DEA_CLIENT = Workflow(
+DEA_CLIENT: Workflow = Workflow(
     model=DeaClient,
     slug="dea-clients",
     shown=["code", "name", "lei", "firm", "until"],
     columns=["code", "name"],
     advice=_("Each client has a permanent id, and keys that stamp it on every entry, amendment and cancellation."),
     opening="add",
+    requires=DEA_NOTIFICATION,
+    links=switches.release(KillSwitch.Scope.DEA_CLIENT),
     stakes=lambda client: base.in_the_book(client.firm, dea_client=client.code),
     shapes_member=True,
     extras=lambda client: switches.engaged(KillSwitch.Scope.DEA_CLIENT, client) + switches.key_facts(client),
@@ -195,6 +204,7 @@ DEA_REGISTER = Workflow(
     columns=["sent_on"],
     advice=_("Parkett sends the exchange your clients' ids at the start of each quarter. You can send them sooner."),
     opening="send",
+    requires=DEA_NOTIFICATION,
     extras=lambda register: sorted(register.clients.items()),
     extra_data=lambda register: {"clients": register.clients},
     awaiting=Q(status=R.SENT),

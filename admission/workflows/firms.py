@@ -87,7 +87,7 @@ def _may_resume(firm: Firm, who: Who) -> None:
 
 def _links(firm: Firm, who: Who) -> list[base.Link]:
     if who.user is None or Role.FIRM_ADMIN not in who.parties or not firm.can_be_deserted():
-        return []
+        return switches.release(KillSwitch.Scope.FIRM)(firm, who)
     label = _("Discard the draft and leave") if firm.status == S.DRAFT else _("Leave the firm")
     return [(label, reverse("remove-person", args=[who.user.pk]))]
 

@@ -102,6 +102,11 @@ def _links(record: VbboNotification, who: Who) -> list[Link]:
     return [(_("Propose a change"), NOTIFICATION.url(verb="propose", replaces=record.pk))] if changeable else []
 
 
+def _who_has_to_sign(record: VbboNotification) -> str:
+    unsigned = [firm for firm in (record.provider, record.firm) if record.awaits_signature_of(firm.pk)]
+    return gettext("An administrator of %(firm)s has yet to sign.") % {"firm": unsigned[0]} if unsigned else ""
+
+
 def _unanswered() -> Q:
     return Q(requested=True, overdue=False, signed_for_provider="", status_since__lt=timezone.now() - ANSWER_WITHIN)
 
@@ -122,6 +127,7 @@ NOTIFICATION: Workflow = Workflow(
     advice=_("A notification commits a liquidity provider to fill a firm's orders at the VBBO. Both firms sign it."),
     opening="propose",
     links=_links,
+    guidance=_who_has_to_sign,
     extras=lambda record: [(gettext("Awaits"), gettext("The exchange's consent"))] * (record.status == S.SIGNED),
     awaiting=Q(status=S.SIGNED) | Q(status=S.PROPOSED, overdue=True),
     transitions={

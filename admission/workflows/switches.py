@@ -1,14 +1,15 @@
 """Kill switches, and the keys of DEA clients and algorithms."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from django import forms
+from django.db.models import QuerySet
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from admission.models import KeyBinding, KillSwitch, Trader
-from admission.workflows.base import ADMIN, Workflow
+from admission.workflows.base import ADMIN, Link, Workflow
 from portal.core import keys
 from portal.core.forms import ActForm
 from portal.core.lifecycle import NotAllowed, Step, Transition, Who
@@ -65,11 +66,23 @@ def kill(scope: KillSwitch.Scope, sources: Sequence[str]) -> dict[str, Transitio
     return {"kill": Transition(label, done, sources, None, _PULLERS, _STOPS, **options)}
 
 
+def _engaged(scope: KillSwitch.Scope, record: Any) -> QuerySet[KillSwitch]:
+    firm = getattr(record, "firm_id", record.pk)
+    return KillSwitch.objects.filter(scope=scope, target=record.code, firm=firm, status=KillSwitch.Status.ENGAGED)
+
+
 def engaged(scope: KillSwitch.Scope, record: Any) -> list[tuple[str, str]]:
     """The fact that a switch is engaged, for the record's page."""
-    switches = KillSwitch.objects.filter(scope=scope, target=record.code, firm=getattr(record, "firm_id", record.pk))
-    is_engaged = switches.filter(status=KillSwitch.Status.ENGAGED).exists()
-    return [(gettext("Kill switch"), gettext("Engaged"))] if is_engaged else []
+    return [(gettext("Kill switch"), gettext("Engaged"))] if _engaged(scope, record).exists() else []
+
+
+def release(scope: KillSwitch.Scope) -> Callable[[Any, Who], list[Link]]:
+    """For `links`: a switch is released from the page on which it was pulled."""
+    return lambda record, who: [
+        (_("Release the kill switch"), KILL_SWITCH.url(switch, "release"))
+        for switch in _engaged(scope, record)
+        if "release" in KILL_SWITCH.offered(switch, who)
+    ]
 
 
 class KeyForm(ActForm):

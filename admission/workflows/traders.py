@@ -81,6 +81,7 @@ TRADER = Workflow(
     advice=_("Only admitted traders can send orders and quotes. A person is admitted for one firm at a time."),
     opening="apply",
     stakes=lambda trader: base.in_the_book(trader.firm, trader=trader.code) if trader.status in _ADMITTED else "",
+    links=switches.release(KillSwitch.Scope.TRADER),
     extras=_extras,
     relations=lambda trader, who: [Party.HOLDER] if who.firm and who.user and trader.user_id == who.user.pk else [],
     awaiting=Q(status=S.APPLIED, firm__status__in=Firm.ADMITTED),

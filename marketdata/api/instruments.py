@@ -125,6 +125,12 @@ class VbboSerializer(serializers.Serializer[Any]):
     halted = OptionalText(help_text="Why there is no VBBO, if there is none.")
     crossed = serializers.BooleanField()
     simulated = serializers.BooleanField()
+    bid_shortfall = serializers.IntegerField(
+        help_text="The quantity beyond all displayed bids, at the last one's price."
+    )
+    ask_shortfall = serializers.IntegerField(
+        help_text="The quantity beyond all displayed asks, at the last one's price."
+    )
 
 
 class SearchSerializer(serializers.Serializer[Any]):

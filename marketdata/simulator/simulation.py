@@ -17,7 +17,7 @@ from portal.core import clock
 from portal.core.api.problems import Problem
 from portal.core.models import User
 from trading import instruments
-from trading.engine.commands import CancelAll, MemberCommand, SetReferenceBook, WithdrawQuote
+from trading.engine.commands import CancelAll, MemberCommand, ReferenceCommand, SetReferenceBook, WithdrawQuote
 from trading.engine.prices import from_decimal
 from trading.engine.vocabulary import ReferenceStatus, Route
 from trading.models import Quote
@@ -31,6 +31,7 @@ _MOVES = 0.25
 _VBBO_ORDERS = 0.4
 _DEALT_ORDERS = 0.25
 _REFRESH_EVERY = 20
+_HOME_TRADE_EVERY = 60
 _SELF_TRADE_AT_STEP = 10
 # An instrument that a real feed has sent data for is left to that feed for this long.
 FEED_HOLDS_FOR = timedelta(minutes=10)
@@ -67,6 +68,8 @@ class Simulation:
         # This book makes room before the reference markets move, so that it never crosses them.
         self._make_markets(own + self._follow_feeds(), own)
         self._send_books(own if self._steps % _REFRESH_EVERY == 0 else moved)
+        if self._steps % _HOME_TRADE_EVERY == 0:
+            self._send_trades(own)
         self._send_retail_orders(own)
         self._deal()
         self._steps += 1
@@ -158,6 +161,10 @@ class Simulation:
             for mic in self._listings[walk.symbol].reference_mics()
         )
 
+    def _send_trades(self, walks: list[Walk]) -> None:
+        """A contested trade is measured against these."""
+        self._submit(walk.trade(home) for walk in walks if (home := self._listings[walk.symbol].home_market))
+
     def _send_retail_orders(self, walks: list[Walk]) -> None:
         if not walks:
             return
@@ -186,5 +193,5 @@ class Simulation:
             # Staff may suspend a simulated trader like any other.
             log.info("%s cannot trade: %s", user, problem.detail)
 
-    def _submit(self, books: Iterable[SetReferenceBook]) -> None:
-        gateway.submit([(self._listings[book.instrument].partition, book) for book in books])
+    def _submit(self, commands: Iterable[ReferenceCommand]) -> None:
+        gateway.submit([(self._listings[command.instrument].partition, command) for command in commands])

@@ -2,7 +2,7 @@
 
 from random import Random
 
-from trading.engine.commands import SetReferenceBook
+from trading.engine.commands import ReportReferenceTrade, SetReferenceBook
 from trading.engine.prices import TickLadder
 
 LEVELS = 10
@@ -42,6 +42,9 @@ class Walk:
             return tuple(levels)
 
         return SetReferenceBook(self.symbol, market, side(-1), side(1), simulated=True)
+
+    def trade(self, market: str) -> ReportReferenceTrade:
+        return ReportReferenceTrade(self.symbol, market, self.mid, 100 * self.lot, simulated=True)
 
     def _quantity(self, value: int) -> int:
         return max(1, value * self.random.randint(20, 180) // (100 * self.mid * self.lot)) * self.lot

@@ -11,6 +11,9 @@ document.addEventListener("DOMContentLoaded", () => {
     form.addEventListener("change", update);
     update();
   }
+  // On a phone, the firm's menu is one long row.
+  const here = document.querySelector(".firm-menu [aria-current]"), menu = here?.closest("nav");
+  menu?.scrollBy(here.getBoundingClientRect().left - menu.clientWidth / 2, 0);
   for (const input of document.querySelectorAll("[data-max-bytes]")) {
     input.addEventListener("change", () => {
       input.setCustomValidity(input.files[0]?.size > input.dataset.maxBytes ? input.form.dataset.tooLarge : "");

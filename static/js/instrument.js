@@ -101,6 +101,9 @@ function showVbbo(vbbo) {
   const isAsked = vbbo.quantity === Number(document.getElementById("id_quantity").value);
   const basis = [!isAsked && note.dataset.quantity.replace("{quantity}", quantity(vbbo.quantity)), vbbo.simulated && note.dataset.simulated];
   note.textContent = vbbo.halted ?? (vbbo.crossed ? note.dataset.crossed : basis.filter(Boolean).join(" "));
+  const thin = document.querySelector('[data-vbbo="thin"]'), short = ["bid", "ask"].filter((side) => vbbo[`${side}_shortfall`]);
+  thin.hidden = !short.length;
+  thin.textContent = [...short.map((side) => thin.dataset[side].replace("{quantity}", quantity(vbbo.quantity - vbbo[`${side}_shortfall`]))), thin.dataset.rest].join(" ");
   document.dispatchEvent(new CustomEvent("vbbo", { detail: vbbo }));
 }
 

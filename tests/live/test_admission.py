@@ -148,10 +148,10 @@ def test_providers_are_ranked_by_keyboard_and_by_dragging(still_demo, visitor):
     page.get_by_role("button", name="Move Fabel Markets (fictional) up").press("ArrowUp")
     expect(first).to_have_text(re.compile(r"Fabel.*1,000.*By your priority"))
     photograph(page, "priorities")
-    submit(page, "Save this order")
+    submit(page, "Save this ranking")
     assert still_demo.api(MUSTER).get("firm/priorities/").json()["providers"] == ["FABEL", "PROBE"]
     page.locator("#ranking li").last.drag_to(page.locator("#ranking li").first)
-    submit(page, "Save this order")
+    submit(page, "Save this ranking")
     assert still_demo.api(MUSTER).get("firm/priorities/").json()["providers"] == ["PROBE", "FABEL"]
 
 

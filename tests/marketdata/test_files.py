@@ -66,3 +66,16 @@ def test_a_notice_stays_text_in_the_feed(db, client):
     entry = ElementTree.fromstring(client.get("/notices/feed.atom").content).find("{*}entry")
     assert entry.findtext("{*}title") == "A & <b>B</b>"
     assert entry.findtext("{*}summary") == "&lt;script&gt;<br>two"
+
+
+def test_an_instruments_page_leads_to_its_own_trades_of_the_day(exchange, client):
+    cross(exchange, 7)
+    exchange[MUSTER].order("buy", 8, "82.00", instrument="BMW")
+    exchange[BEISPIEL].order("sell", 8, "82.00", instrument="BMW")
+    path = f"/api/v1/files/post-trade/{in_days(0)}.csv?instrument="
+    assert f'href="{path}BMW"' in client.get("/instruments/BMW/").text
+    for name in ("BMW", "DE0005190003"):
+        answer = client.get(path + name)
+        assert [row["quantity"] for row in csv.DictReader(io.StringIO(answer.getvalue().decode()))] == ["8"]
+        assert f"{in_days(0)}-BMW.csv" in answer["Content-Disposition"]
+    assert [client.get(path + name).status_code for name in ("NOSUCH", "TEST1")] == [404, 404]

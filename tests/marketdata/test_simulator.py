@@ -43,6 +43,12 @@ def test_prices_move_and_a_trader_is_filled_in_every_share(simulation, exchange)
     assert list(Alert.objects.values_list("kind", "firm", "count")) == [("self_trade", "SIMRETAIL", 1)]
 
 
+def test_a_contested_trade_has_a_reference_price(simulation, exchange):
+    (trade,) = exchange[MUSTER].order("buy", 50, route="vbbo")["trades"]
+    case = exchange[MUSTER].post("firm/mistrades/", {"trade": trade["id"], "reason": "A slip"}).json()
+    assert abs(Decimal(case["test"]["reference_price"]) - 235) < 1
+
+
 def test_the_simulator_gives_way_to_a_real_feed(simulation, exchange):
     exchange.reference([["30.83", 5000]], [["30.85", 5000]])
     for _ in range(3):

@@ -54,7 +54,9 @@ class TradeSerializer(_OfARow):
     price = serializers.CharField()
     quantity = serializers.IntegerField()
     kind = serializers.CharField()
-    side = serializers.SerializerMethodField(help_text="`buy`, `sell`, or `both` where the firm traded with itself.")
+    side = serializers.SerializerMethodField(
+        help_text="`buy`, `sell`, or `both` where the firm traded with itself or reported a trade with a non-member."
+    )
     buy_order = serializers.SerializerMethodField(help_text="Only where it is the firm's own.")
     sell_order = serializers.SerializerMethodField(help_text="Only where it is the firm's own.")
     counterparty = serializers.SerializerMethodField(help_text="Named for VBBO and negotiated trades only.")

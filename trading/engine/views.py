@@ -82,6 +82,9 @@ class VbboQuote(Struct, frozen=True):
     halted: str | None = None
     crossed: bool = False
     simulated: bool = False
+    # How much of the quantity no market displays. It counts at the last price (Equiduct § 30(2) no. 1).
+    bid_shortfall: int = 0
+    ask_shortfall: int = 0
 
 
 class PreviewRow(Struct, frozen=True):
@@ -215,6 +218,8 @@ def quote_from(quantity: int, selling: list[Slice], buying: list[Slice], referen
         ask=vbbo(Side.BUY, buying) if buying else None,
         crossed=bool(buying and selling) and value(selling) > value(buying),
         simulated=any(reference.simulated for reference in references),
+        bid_shortfall=sum(part.quantity for part in selling[-1:] if part.assumed),
+        ask_shortfall=sum(part.quantity for part in buying[-1:] if part.assumed),
     )
 
 

@@ -18,6 +18,7 @@ from portal.core.templatetags.parts import badge
 from trading import labels
 from trading.engine.vocabulary import TradeKind
 from trading.models import Order, Trade
+from trading.posttrade.models import Mistrade
 
 _TRADE_STATUSES = {"standing": _("Stands"), "cancelled": _("Cancelled"), "amended": _("Amended")}
 _WIDE_TEXT = {"th": parts.WIDE_ONLY["cell"], "td": {"class": f"wrap {parts.WIDE_ONLY['cell']['class']}"}}
@@ -64,12 +65,19 @@ class TradeTable(parts.Table):
         super().__init__(trades, **options)
         self.firm, self.may_contest = firm, may_contest
 
+    def before_render(self, request: HttpRequest) -> None:
+        shown = [row.record.pk for row in self.paginated_rows]
+        cases = Mistrade.objects.filter(firm=self.firm, trade__in=shown, status__in=Mistrade.OPEN)
+        self.cases = dict(cases.values_list("trade", "pk"))
+
     def render_id(self, value: int) -> str:
         return str(value)
 
     def render_status(self, record: Trade, value: str) -> str:
         if record.cancelled_at is not None:
             return badge("withdrawn" if record.replaced_by is None else value, _TRADE_STATUSES[value])
+        if case := self.cases.get(record.pk):
+            return format_html('<a href="{}{}/">{}</a>', reverse("firm-mistrades"), case, _("Contested"))
         if record.negotiation is not None or not self.may_contest:
             return self.value_status(value)
         address = f"{reverse('firm-mistrades')}new/?trade={record.id}"

@@ -77,13 +77,17 @@ class Assessment:
         return bool(self.price_is_faulty and self.damage_suffices)
 
 
+def minimum_damage(rules: SegmentRules) -> Decimal:
+    return MINIMUM_DAMAGE[rules.regime] if rules.minimum_damage is None else rules.minimum_damage
+
+
 def gather(case: Mistrade, trade: Trade) -> None:
     """Notes on a new case all that the test reads."""
     instrument = trade.instrument
     rules, rate = SegmentRules.of(instrument), units.euro_rate(instrument)
     case.instrument, case.buyer_id, case.seller_id = instrument, trade.buyer_id, trade.seller_id
     case.regime, case.deviation_percent = rules.regime, rules.deviation_percent
-    case.minimum_damage = MINIMUM_DAMAGE[rules.regime] if rules.minimum_damage is None else rules.minimum_damage
+    case.minimum_damage = minimum_damage(rules)
     case.euro_rate, case.in_percent = "" if rate is None else str(rate), instrument.kind == Instrument.Kind.BOND
     made = trade.trading_time
     earlier = ReferenceTrade.objects.filter(

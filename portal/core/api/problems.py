@@ -96,6 +96,11 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> Response | No
         if isinstance(error, Http404):
             # Django's own words would name a model.
             detail = exceptions.ErrorDetail("There is no such record, or it is not yours.", "not_found")
+        elif isinstance(error, exceptions.NotAuthenticated):
+            detail = exceptions.ErrorDetail("Send your key as `Authorization: Bearer <api key>`.", detail.code)
+        elif isinstance(error, exceptions.UnsupportedMediaType):
+            taken = " or ".join(parser.media_type for parser in context["request"].parsers)
+            detail = exceptions.ErrorDetail(f"Send the body with `Content-Type: {taken}`.", detail.code)
         code = "malformed" if response.status_code == 400 else detail.code
         problem, headers = Problem(response.status_code, code, str(detail)), dict(response.headers)
     else:

@@ -1,5 +1,6 @@
 """What the rulebooks leave to the management. A segment or instrument without a row has the defaults."""
 
+from datetime import datetime, timedelta
 from decimal import Decimal
 
 from django.core.validators import MaxValueValidator, MinValueValidator
@@ -73,6 +74,10 @@ class SegmentRules(models.Model):
     @classmethod
     def of(cls, instrument: Instrument) -> "SegmentRules":
         return cls.objects.filter(segment=instrument.segment_id).first() or cls()
+
+    def deadline(self, traded_at: datetime) -> datetime:
+        """For an application that is not late."""
+        return traded_at + timedelta(minutes=self.minutes)
 
 
 class InstrumentRules(models.Model):

@@ -82,11 +82,25 @@ class ApplicationForm(CaseForm):
     def prepare(self) -> None:
         super().prepare()
         self.initial["ground"] = self.initial.get("ground") or Mistrade.Ground.LIMIT.value
-        if self.named and SegmentRules.of(self.named.instrument).regime != SegmentRules.Regime.MUNICH:
+        if self.named and (rules := SegmentRules.of(self.named.instrument)).regime != SegmentRules.Regime.MUNICH:
             del self.fields["hindrance"]
+            self.fields["ground"].help_text = f"{_conditions(self.named, rules)} {self.fields['ground'].help_text}"
         self.shown_if = {
             name: ("ground", list(Mistrade.ERRORS)) for name in ("claimed_price", "hindrance") if name in self.fields
         }
+
+
+def _conditions(trade: Trade, rules: SegmentRules) -> str:
+    words = {
+        "time": facts.words(rules.deadline(trade.trading_time)),
+        "percent": facts.words(rules.deviation_percent),
+        "damage": units.euros(assessment.minimum_damage(rules)),
+    }
+    text = _(
+        "For an error or a fault, apply by %(time)s. As a rule, the price must be more than %(percent)s%% off, and the "
+        "damage at least %(damage)s."
+    )
+    return text % words
 
 
 class OwnMotionForm(StaffForm, CaseForm):

@@ -1,6 +1,6 @@
 """The guards and effects of the acts on a mistrade case."""
 
-from datetime import datetime, time, timedelta
+from datetime import datetime, time
 
 from django.utils.translation import gettext as _
 from msgspec.structs import replace
@@ -87,7 +87,7 @@ def close(step: Step) -> None:
 
 def _check_deadline(case: Mistrade) -> None:
     made = case.trade.trading_time
-    deadline = made + timedelta(minutes=SegmentRules.of(case.instrument).minutes)
+    deadline = SegmentRules.of(case.instrument).deadline(made)
     if case.received_at <= deadline:
         return
     detail = _("The time to apply ended on %(time)s.")
