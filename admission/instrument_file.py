@@ -99,7 +99,10 @@ _parse_kind = one_of(
         "etc": names("etc"),
         "etn": names("etn"),
         "bond": names("bond, bonds, Anleihe, Anleihen"),
-        "other": names("other, Sonstige, fund, FUN, Fonds, warrant, WAR, Optionsschein, certificate, Zertifikat, SR"),
+        "fund": names("fund, FUN, Fonds"),
+        "derivative": names("derivative, certificate or warrant, warrant, WAR, Optionsschein, certificate, Zertifikat"),
+        "right": names("right, subscription right, SR, Bezugsrecht"),
+        "other": names("other, Sonstige"),
     }
 )
 _parse_label = partial(parse_text, limit=MAX_LABEL_LENGTH)

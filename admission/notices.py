@@ -45,7 +45,9 @@ def parameters_of(instrument: Instrument) -> list[tuple[str, str]]:
 
 def options_of(record: Instrument | Segment) -> list[tuple[str, str]]:
     """The same for its market model's own settings."""
-    values = record.options_in_force.items()
+    in_force = record.options_in_force
+    idle = () if in_force.get("balancing_seconds") else ("sponsor_seconds", "sponsor_multiple")
+    values = [(name, value) for name, value in in_force.items() if name not in idle]
     return [(str(OPTIONS[name].label), facts.words(value)) for name, value in values if value is not None]
 
 

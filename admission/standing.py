@@ -16,6 +16,7 @@ from admission.models import (
     Instrument,
     KillSwitch,
     Licence,
+    Segment,
     Trader,
     VbboExclusion,
     VbboNotification,
@@ -56,6 +57,8 @@ def rights(firm: Firm) -> list[Right]:
 def _rights_when_admitted(firm: Firm) -> Iterator[Right]:
     limits = [f"{label}: {text}." for label, text in facts.listed(firm, (n for n in RESTRICTIONS if getattr(firm, n)))]
     limits += [bar.detail for bar in bars.all_of(firm) if bar.code == "kill_switch"]
+    if firm.admitted_systems != [Segment.Model.EQUIDUCT]:
+        limits += [f"{label}: {text}." for label, text in facts.listed(firm, ["systems"])]
     yield Right("book", _("Trade in the order book"), True, " ".join(limits))
 
     exclusions = firm.vbbo_exclusions.filter(status=VbboExclusion.Status.ENGAGED)

@@ -1,5 +1,6 @@
 """An instrument as admission describes it, joined with what the engine has published of it."""
 
+from dataclasses import replace
 from decimal import Decimal
 
 from admission.models import Instrument
@@ -8,7 +9,7 @@ from trading.engine import prices
 from trading.engine.models import MODELS
 from trading.engine.offer import Offer
 from trading.engine.refusals import Refusal, unknown_instrument
-from trading.engine.vocabulary import Phase
+from trading.engine.vocabulary import OrderType, Phase, Route
 from trading.models import MarketState
 from trading.runtime import decisions
 
@@ -51,6 +52,29 @@ def state_of(instrument: Instrument) -> MarketState:
 
 def offer_of(instrument: Instrument) -> Offer:
     return MODELS[instrument.segment.model].offer
+
+
+def available(instrument: Instrument) -> Offer:
+    """Its model's offer, without what the instrument's kind and settings rule out."""
+    offer, options, kind = offer_of(instrument), instrument.options_in_force, instrument.security_class
+    ruled_out = {
+        # Frankfurt §§ 67(1), 68a(1), 70(1); Exchange Rules § 28(2)
+        OrderType.HIDDEN: kind not in (None, Instrument.Kind.SHARE, Instrument.Kind.ETF),
+        OrderType.VOLUME_DISCOVERY: options.get("mini_auction_seconds") is not None,
+        Route.MIDPOINT: not options.get("midpoint_matching"),
+        Route.SPOT: not options.get("spot_trading"),
+    }
+    # Munich § 12(2)(b)
+    unflagged = instrument.segment.model == instrument.segment.Model.GETTEX and kind not in (None, Instrument.Kind.ETF)
+    # Frankfurt § 70(3)
+    no_minimum = Route.MIDPOINT in offer.routes and ruled_out[Route.MIDPOINT]
+    return replace(
+        offer,
+        types=tuple(each for each in offer.types if not ruled_out.get(each)),
+        routes=tuple(each for each in offer.routes if not ruled_out.get(each)),
+        fields=tuple(name for name in offer.fields if not (no_minimum and name == "min_quantity")),
+        restrictions=() if unflagged else offer.restrictions,
+    )
 
 
 def takes(instrument: Instrument, command: type) -> bool:

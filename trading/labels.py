@@ -5,14 +5,13 @@ from typing import Any
 from django.utils.translation import gettext_lazy as _
 
 from trading.engine import vocabulary as v
-from trading.engine.models import MODELS
+from trading.engine.offer import Offer
 
 Choices = list[tuple[str, Any]]
 
 
-def offered(choices: Choices, model: str = "equiduct") -> Choices:
-    """Of order types, validities, conditions or routes: those that the market model has."""
-    offer = MODELS[model].offer
+def offered(choices: Choices, offer: Offer) -> Choices:
+    """Of order types, validities, conditions or routes: those that are on offer."""
     words = {*offer.types, *offer.validities, *offer.conditions, *offer.routes}
     return [choice for choice in choices if choice[0] in words]
 

@@ -53,6 +53,7 @@ _OF_EQUIDUCT = {
     "max_price_improvement_percent",
     *_GROUPS[_("Fair usage")],
 }
+_OF_ICEBERGS = {"min_peak", "min_iceberg_value"}
 if TYPE_CHECKING:
     _WithOptions = ModelForm
 else:
@@ -105,7 +106,8 @@ class ParametersAdmin(AdmissionAdmin):
         *fieldsets, last = inherited
         editable = obj is None or self.has_change_permission(request, obj)
         if own := options.names_of(_model_of(obj) or ""):
-            kept = [(title, [n for n in each["fields"] if n not in _OF_EQUIDUCT]) for title, each in fieldsets]
+            idle = _OF_EQUIDUCT if _model_of(obj) == Segment.Model.XETRA else _OF_EQUIDUCT | _OF_ICEBERGS
+            kept = [(title, [n for n in each["fields"] if n not in idle]) for title, each in fieldsets]
             fieldsets = [
                 (_("Reference markets") if title == _("VBBO") else title, {"fields": names})
                 for title, names in kept

@@ -55,7 +55,7 @@ OPTIONS = {
     "top_value": Option(_("Threshold of top-of-the-book orders"), _amount, _X, "Frankfurt § 73(1) no. 2"),
     "top_plus_value": Option(_("Threshold of TOP+ orders"), _amount, _X, "Frankfurt § 73(1) no. 2"),
     "balancing_seconds": Option(_("Seconds of market balancing"), _seconds, _X, "Frankfurt § 67(4)"),
-    "sponsor_seconds": Option(_("Seconds of it for sponsors alone"), _seconds, _X, "Frankfurt § 67(4)", 0),
+    "sponsor_seconds": Option(_("Seconds of balancing for sponsors alone"), _seconds, _X, "Frankfurt § 67(4)", 0),
     "sponsor_multiple": Option(_("Minimum quotes that a sponsor may take"), _count, _X, "Frankfurt § 67(4)", 1),
     "liquidity_interruption_seconds": Option(
         _("Seconds of a liquidity interruption"), _seconds, _X, "Frankfurt § 87(3a)"

@@ -45,7 +45,7 @@ class Instruments(Kind[InstrumentFile]):
         Guide("Last price", _("The price that trading starts from.")),
         Guide("Lot", _("Orders are multiples of it.")),
         Guide("Tick", _("One tick for all prices, in place of a band.")),
-        Guide("Kind", _("Share, ETF, ETC, ETN, bond or other.")),
+        Guide("Kind", _("Share, ETF, ETC, ETN, bond, fund, derivative, right or other.")),
         Guide("Segment", _("Its code. An unknown one is created.")),
         Guide("Active", _("Yes or no.")),
     )

@@ -46,8 +46,14 @@ _DURATIONS = {
 
 def _word(choices: labels.Choices, **further: str) -> Callable[[str], str]:
     """Takes the API's word, the label on pages, and further spellings."""
-    words = {str(value): (str(value), str(label)) for value, label in choices}
-    return one_of({value: (*known, *names(further.get(value, value))) for value, known in words.items()})
+    words = {str(value): (str(value), _spelled(str(label))) for value, label in choices}
+    parse = one_of({value: (*known, *names(further.get(value, value))) for value, known in words.items()})
+    return lambda text: parse(_spelled(text))
+
+
+def _spelled(text: str) -> str:
+    """Keywords are compared without punctuation, which would make TOP of TOP+."""
+    return text.replace("+", "plus")
 
 
 def _price(text: str) -> str:
@@ -72,9 +78,11 @@ def _fields() -> list[_Field]:
     whole, number, identifier = Content.WHOLE_NUMBER, Content.NUMBER, Content.IDENTIFIER
     sides = _word(labels.sides(), buy="b, Kauf, kaufen, k, BUYI", sell="s, Verkauf, verkaufen, v")
     types = _word(
-        labels.offered(labels.order_types()),
+        labels.order_types(),
         limit="LMT, limitiert, limit order",
         market="MKT, unlimitiert, market order",
+        market_to_limit="MTL",
+        one_cancels_other="OCO",
     )
     capacities = _word(
         labels.capacities(), agency="AOTC, Kunde", principal="DEAL, Eigenhandel", matched_principal="MTCH"
@@ -87,9 +95,9 @@ def _fields() -> list[_Field]:
         _Field(
             "validity",
             "time in force, TIF, duration, Gültigkeit",
-            _word(labels.validities() + labels.offered(labels.conditions()), **_DURATIONS),
+            _word(labels.validities() + labels.conditions(), **_DURATIONS),
         ),
-        _Field("condition", "Orderzusatz, Ausführungsbestimmung", _word(labels.offered(labels.conditions()))),
+        _Field("condition", "Orderzusatz, Ausführungsbestimmung", _word(labels.conditions())),
         _Field(
             "expire_date",
             "expiry date, expiry, valid until, gültig bis",
@@ -109,10 +117,20 @@ def _fields() -> list[_Field]:
         _Field("peg_to", "pegged to", _word(labels.peg_targets())),
         _Field("peg_side", "pegged side", _word(labels.peg_sides())),
         _Field("peg_offset", "offset, Abstand", lambda text: f"{parse_number(text):f}", number),
-        _Field("route", "Weg, Ausführungsweg", _word(labels.offered(labels.routes()), book="Orderbuch, Buch")),
+        _Field("route", "Weg, Ausführungsweg", _word(labels.routes(), book="Orderbuch, Buch")),
         _Field("provider", "directed to", str.upper),
         _Field("capacity", "Kapazität, Handelskapazität", capacities),
         _Field("prevent_self_match", "self-match prevention", _flag),
+        _Field("restriction", "Handelsbeschränkung", _word(labels.restrictions())),
+        _Field("second_price", "second limit, zweites Limit", _price, number),
+        _Field("trail_amount", "distance", _price, number),
+        _Field("trail_percent", "distance in percent", _price, number),
+        _Field("event_source", "event market", str.upper),
+        _Field("event_direction", "Ereignisrichtung", _word(labels.directions())),
+        _Field("event_price", "Ereignispreis", _price, number),
+        _Field("self_match_id", "self-match mark"),
+        _Field("request_id", "quote request id"),
+        _Field("skip_checks", "opt out", _flag),
         _Field("market_making", "part of a quote", _flag),
         _Field("client_order_id", "ClOrdID, reference, order reference, Referenz, Orderreferenz"),
         _Field("client_firm", "Kundenfirma", str.upper),

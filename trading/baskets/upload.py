@@ -18,7 +18,7 @@ from portal.core.tables import Row
 from portal.core.templatetags.parts import amount
 from portal.core.uploads.kinds import Guide, Job, Kind, Line, Result, faults_of
 from portal.core.uploads.models import State
-from trading import foresight, services
+from trading import extras, foresight, services
 from trading.api.requests import MAX_BATCH
 from trading.api.results import raise_if_unreachable
 from trading.baskets.rows import Reader
@@ -47,11 +47,11 @@ class Baskets(Kind[Basket]):
         Guide("Side", _("Buy or sell."), required=True),
         Guide("Quantity", _("A whole number."), required=True),
         Guide("Price", _("The limit, or the word “market”. An empty cell never means a market order.")),
-        Guide("Type", _("Limit (the default), market, iceberg, pegged, safe or at best.")),
+        Guide("Type", _("Limit (the default), market, or another type that the instrument's market model has.")),
         Guide("Validity", _("GFD (the default), GTC, GTD, GTT, GFS, ATO, ATC, IOC, FOK, MOO or MOC.")),
         Guide("Expire date", _("The last day of a GTD order.")),
         Guide("Stop price", _("Makes it a stop order.")),
-        Guide("Route", _("Book (the default) or VBBO.")),
+        Guide("Route", _("Book (the default), VBBO, midpoint, Best Service or spot.")),
         Guide("Client order id", _("Your reference. Any other field of an order in the API can be a column too.")),
     )
     examples = [["TEST1", "buy", 10, Decimal("99.50"), *[""] * 6], ["TEST1", "sell", 10, "market", *[""] * 6]]
@@ -136,9 +136,13 @@ def _described(order: NewOrder) -> str:
         stated[name] = str(stated[name])
     if terms.expire_time:
         stated["expire_time"] = clock.to_datetime(terms.expire_time)
+    stated.pop("extras", None)
     stated |= {"dea_client": order.dea_client, "algorithm": order.algorithm}
-    shown = Order(side=terms.side, **stated)
-    rest = [f"{label}: {value}" for label, value in facts.listed(shown, stated)]
+    shown = Order(instrument_id=order.instrument, side=terms.side, **stated)
+    listed = dict(facts.listed(shown, stated) + extras.in_words(terms.extras))
+    if terms.stop_trigger:
+        listed[facts.label_of(Order, "stop_trigger")] = shown.get_stop_trigger_display()
+    rest = [f"{label}: {value}" for label, value in listed.items()]
     return " · ".join([f"{shown.get_side_display()} {amount(terms.quantity)}", *rest])
 
 

@@ -13,7 +13,7 @@ from trading.engine.prices import SCALE
 
 _CENT = SCALE // 100
 _FEE_RATE, _LEAST_FEE = Fraction(8, 10_000), 75 * _CENT
-_FREE = (None, SecurityClass.SHARE, SecurityClass.BOND)
+_FREE = (SecurityClass.SHARE, SecurityClass.BOND)
 
 
 class DayCount(StrEnum):
@@ -41,7 +41,7 @@ class Coupon(Struct, frozen=True):
 
 
 def brokerage_fee(security_class: SecurityClass | None, value: int) -> int:
-    """The most that each side owes the specialist (Düsseldorf fee annex §§ 1 to 4)."""
+    """The most that each side owes the specialist (Düsseldorf fee annex §§ 1 to 4). No class is § 3's “other”."""
     return 0 if security_class in _FREE else max(_LEAST_FEE, _in_cents(value * _FEE_RATE))
 
 

@@ -10,9 +10,10 @@ from django.utils.translation import gettext_lazy as _
 from admission.models import Firm, Instrument
 from portal.core.amounts import AmountField
 from trading import labels
+from trading.engine.models import MODELS
 from trading.engine.prices import to_decimal
 from trading.engine.terms import MAX_CLIENT_ORDER_ID_LENGTH
-from trading.engine.vocabulary import CONTINGENT
+from trading.engine.vocabulary import CONTINGENT, StopTrigger
 from trading.models.fields import ExtrasField
 
 if TYPE_CHECKING:
@@ -101,6 +102,15 @@ class Order(models.Model):
 
     def __str__(self) -> str:
         return f"{self.get_side_display()} {self.quantity} {self.instrument_id}"
+
+    def get_stop_trigger_display(self) -> str:
+        """What the stop watches under its market model, which may leave the member no choice."""
+        if not self.stop_trigger:
+            return ""
+        offer = MODELS[self.instrument.segment.model].offer
+        if offer.quote_driven and (self.stop_trigger == StopTrigger.QUOTE or not offer.stop_triggers):
+            return str(_("The quote"))
+        return str(dict(labels.stop_triggers())[self.stop_trigger])
 
     @property
     def triggered(self) -> bool | None:

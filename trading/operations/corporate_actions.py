@@ -105,12 +105,16 @@ def _order(step: Step) -> None:
         prices.from_decimal(action.price) if action.price else None,
         _SUFFIXES.get(action.kind) if instruments.offer_of(action.instrument).price_suffixes else None,
     )
-    if instruments.takes(action.instrument, commands.SetLastCumDay) and action.kind in _WITH_A_RIGHT:
+    if _ends_cum_trading(action):
         day = _last_cum_day(action)
         _set_last_cum_day(action, day, not_before=clock.to_datetime(moment(day)))
     decision = decisions.ordering(command, action.instrument.partition, clock.to_datetime(moment(action.ex_day)))
     decision.save()
     action.decision_id = decision.pk
+
+
+def _ends_cum_trading(action: CorporateAction) -> bool:
+    return instruments.takes(action.instrument, commands.SetLastCumDay) and action.kind in _WITH_A_RIGHT
 
 
 def _last_cum_day(action: CorporateAction) -> date:
@@ -154,6 +158,8 @@ class _Published(Lifecycle):
         lines = [*(f"{label}: {value}" for label, value in facts.listed(action, TERMS[1:])), step.reason]
         if action.status == S.ANNOUNCED:
             lines.append(gettext("All orders and quotes are deleted before trading begins on the ex-day."))
+            if _ends_cum_trading(action) and (day := _last_cum_day(action)) >= timezone.localdate():
+                lines.append(gettext("Trading ends at 20:00 on %(day)s (Quotrix § 11(1)).") % {"day": facts.words(day)})
         notices.about(action.instrument, headline, lines, rule=RULE)
         subject = f"{action.instrument}: {headline}"
         if action.status != S.EFFECTIVE:

@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from admission.models import Firm
 from portal.core import facts
+from trading.engine.models import MODELS
 from trading.operations import publicity
 
 if TYPE_CHECKING:
@@ -69,6 +70,15 @@ class SuspendForm(MeasureForm):
         widget=forms.RadioSelect,
         help_text=_("Consider what the home market does (Exchange Rules § 27(1))."),
     )
+
+    def clean_orders(self) -> str:
+        """The notice repeats the choice, so it must be one that the market model leaves."""
+        orders: str = self.cleaned_data["orders"]
+        models = (MODELS[name] for name in sorted(set(self.scope.instruments.values_list("segment__model", flat=True))))
+        if orders == KEEP and (titles := [model.offer.title for model in models if model.suspension_deletes]):
+            detail = _("On %(systems)s, a suspension always deletes them. An interruption keeps them.")
+            raise forms.ValidationError(detail % {"systems": ", ".join(titles)})
+        return orders
 
 
 class ResumeForm(MeasureForm):

@@ -6,7 +6,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
 from admission.access import firm_of
-from admission.models import Instrument
+from admission.models import Firm, Instrument
 from portal.core.models import Role, User
 from portal.core.pages.tables import search_text
 from trading.models import Order
@@ -39,4 +39,5 @@ def desk(request: HttpRequest, name: str) -> HttpResponse:
     context = live.context(instrument) | {"ticket": ticket.following() if sent else ticket, "sent": sent}
     if fragments.is_wanted(request):
         return fragments.after_act(request, "desk/ticket.html", context)
+    context["is_admitted"] = instrument.segment.model in Firm.objects.get(pk=firm).admitted_systems
     return render(request, "desk/desk.html", context | activity.context(firm) | requesting.context(firm, instrument))

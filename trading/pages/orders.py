@@ -84,7 +84,7 @@ class AmendmentForm(DeskForm):
 def order_page(request: HttpRequest, id: int) -> HttpResponse:
     posted = request.method == "POST"
     firm = (firm_of if posted else firm_to_read)(request.user, Role.TRADER)
-    order = get_object_or_404(Order.objects.of(firm).select_related("instrument"), id=id)
+    order = get_object_or_404(Order.objects.of(firm).select_related("instrument__segment"), id=id)
     form = AmendmentForm(order, request.POST if posted else None)
     if form.send(Sender(cast(User, request.user))):
         messages.success(request, _("The order is amended."))
@@ -95,6 +95,7 @@ def order_page(request: HttpRequest, id: int) -> HttpResponse:
     names = [field.name for field in Order._meta.concrete_fields if field.name not in _NOT_SHOWN | as_sent]
     context = {
         "order": order,
+        "hint": _what_amending_costs(order),
         "facts": [_fact(order, name) for name in names if _is_stated(getattr(order, name))]
         + extras.in_words(order.extras),
         "entries": [_moment(report) for report in order.reports.order_by("-id")[: facts.TIMELINE_LENGTH]],
@@ -114,10 +115,14 @@ def amend(request: HttpRequest, id: int) -> HttpResponse:
         back=reverse("desk", args=[order.instrument_id]),
         title=order,
         act=_("Save"),
-        hint=_("A smaller quantity keeps the order's place in the queue. Any other change loses it.")
-        if MODELS[order.instrument.segment.model].reduction_keeps_priority
-        else _("An amended order loses its place in the queue (Equiduct § 12(4))."),
+        hint=_what_amending_costs(order),
     )
+
+
+def _what_amending_costs(order: Order) -> str:
+    if MODELS[order.instrument.segment.model].reduction_keeps_priority:
+        return gettext("A smaller quantity keeps the order's place in the queue. Any other change loses it.")
+    return gettext("An amended order loses its place in the queue (Equiduct § 12(4)).")
 
 
 def _is_stated(value: Any) -> bool:
@@ -126,6 +131,8 @@ def _is_stated(value: Any) -> bool:
 
 def _fact(order: Order, name: str) -> tuple[str, str]:
     value = getattr(order, name)
+    if name == "stop_trigger":
+        return facts.label_of(Order, name), order.get_stop_trigger_display()
     return facts.label_of(Order, name), amount(value, 2) if isinstance(value, Decimal) else facts.value_of(order, name)
 
 

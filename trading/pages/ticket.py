@@ -113,7 +113,7 @@ class Ticket(DeskForm):
     def __init__(self, firm: str, instrument: Instrument, data: Any = None, **options: Any) -> None:
         super().__init__(data, **options)
         self.firm, self.instrument, self._foreseen = firm, instrument, dict[str, str]()
-        self.offer = instruments.offer_of(instrument)
+        self.offer = instruments.available(instrument)
         cases = ticket_fields.shown_if(self.offer)
         self._cases = {name: each for name, each in cases.items() if each}
         self.fields = {name: field for name, field in self.fields.items() if cases.get(name, True)}
@@ -121,14 +121,14 @@ class Ticket(DeskForm):
             cast(forms.ChoiceField, self.fields[name]).choices = choices
 
     def _choices(self) -> Iterator[tuple[str, labels.Choices]]:
-        offer, instrument, model = self.offer, self.instrument, self.instrument.segment.model
-        yield "type", labels.offered(labels.order_types(), model)
-        yield "duration", [("", _("Standard")), *labels.offered(labels.validities() + labels.conditions(), model)]
+        offer, instrument = self.offer, self.instrument
+        yield "type", labels.offered(labels.order_types(), offer)
+        yield "duration", [("", _("Standard")), *labels.offered(labels.validities() + labels.conditions(), offer)]
         # Where the rulebook says what a stop watches, the trigger is not sent.
         triggers = [(each, _TRIGGERS[each]) for each in offer.stop_triggers] or [(StopTrigger.QUOTE, _("On the quote"))]
         yield "stop_trigger", [("", _("No stop")), *triggers]
         if "route" in self.fields:
-            yield "route", labels.offered(labels.routes(), model)
+            yield "route", labels.offered(labels.routes(), offer)
         if "restriction" in self.fields:
             yield "restriction", [("", _("None")), *(c for c in labels.restrictions() if c[0] in offer.restrictions)]
         if "event_source" in self.fields:

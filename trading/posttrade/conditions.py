@@ -102,8 +102,8 @@ def check_open(report: Negotiation) -> None:
     if instruments.state_of(instrument).phase == Phase.SUSPENDED:
         raise Refused("suspended", _("Trading in %(symbol)s is suspended.") % words, "Equiduct § 37(3)")
     for firm in report.members:
-        # One answer for both, because a firm is not told of another's sanctions.
-        if bars.on_firm(firm) or is_excluded(firm):
+        # One answer for all, because a firm is not told of another's sanctions.
+        if bars.on_firm(firm) or is_excluded(firm) or instrument.segment.model not in firm.admitted_systems:
             detail = _("%(firm)s cannot take part in negotiated trades at present.") % {"firm": firm}
             raise Refused("party_not_eligible", detail, "Equiduct § 37(3)")
 

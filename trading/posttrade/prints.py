@@ -37,7 +37,7 @@ def correct(trade: Trade, amended: c.Deal | None = None) -> None:
 def stands(trade: Trade) -> bool:
     """Whether it is neither cancelled nor about to be."""
     # In this order, because the writer deletes what is waiting in the commit that marks the trade.
-    return trade.pk not in _waiting() and Trade.objects.standing().filter(pk=trade.pk).exists()
+    return trade.pk not in waiting() and Trade.objects.standing().filter(pk=trade.pk).exists()
 
 
 def are_waiting(partition: int) -> bool:
@@ -45,7 +45,7 @@ def are_waiting(partition: int) -> bool:
     return Decision.objects.filter(kinds, partition=partition, kind=Decision.Kind.OPERATION, failed=False).exists()
 
 
-def _waiting() -> dict[int, int | None]:
+def waiting() -> dict[int, int | None]:
     """The trades whose correction the engine has yet to take up, each with its new price if it gets one."""
     rows = Decision.objects.filter(kind=Decision.Kind.OPERATION, content__do="correct_trade", failed=False)
     contents = rows.values_list("content", flat=True)
@@ -89,9 +89,9 @@ def _rollback(trade: Trade, amended: c.Deal | None) -> c.Rollback | None:
 
 def _prices(symbol: str) -> Iterator[tuple[Trade, int]]:
     """The matched trades that stand, newest first, each with the price that it has or is about to get."""
-    waiting, trades = _waiting(), Trade.objects.filter(instrument=symbol).matched().order_by("-sequence")
+    prices, trades = waiting(), Trade.objects.filter(instrument=symbol).matched().order_by("-sequence")
     trade = trades.first()
     while trade is not None:
-        if (present := trade.present) and (price := waiting.get(present.pk, from_decimal(present.price))):
+        if (present := trade.present) and (price := prices.get(present.pk, from_decimal(present.price))):
             yield trade, price
         trade = trades.filter(sequence__lt=trade.sequence).first()

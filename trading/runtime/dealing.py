@@ -14,6 +14,7 @@ from trading.engine.engine import Engine
 from trading.engine.market import Market
 from trading.engine.offer import Quoter
 from trading.engine.prices import format_price
+from trading.engine.vocabulary import Side
 
 Content = dict[str, Any]
 # The licensed firms of an instrument.
@@ -123,7 +124,11 @@ def _made(market: Market, firm: str) -> Dealings:
         replace(each, request_id=None) for each in views.open_requests(market, firm) if each.request not in others
     ]
     waiting = {each.id: market.orders.get(each.order_id or 0) for each in market.status.requests}
+    traded = {each.id: each.undo for each in market.status.requests}
     for index, each in enumerate(requests):
+        if undo := traded[each.request]:
+            side = Side.SELL if undo.buy_order is None else Side.BUY
+            requests[index] = replace(each, side=side, quantity=undo.deal.quantity)
         if each.awaits == "confirmation" and (order := waiting[each.request]) is not None:
             requests[index] = replace(each, side=order.side, quantity=order.remaining)
     return Dealings(market.symbol, requests, views.specialists_book(market, firm), market.status.best_service.get(firm))

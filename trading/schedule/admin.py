@@ -27,7 +27,13 @@ from trading.schedule.timetable import Timetable
 _CONFIRMATION = (_("Publication"), {"fields": ["reason", "confirmed"]})
 _TIMES: Any = (
     _("Times in Berlin"),
-    {"fields": TIMES, "description": _("When each part begins. An empty one is left out.")},
+    {
+        "fields": TIMES,
+        "description": _(
+            "When each part begins. An empty one is left out. Under a market model other than Equiduct, the opening "
+            "and the closing are auctions that take orders, and cut-offs do nothing. gettex holds its auction at 15:45."
+        ),
+    },
 )
 
 

@@ -3,15 +3,16 @@
 import json
 
 from admission.models import Notice
+from portal.core.staff import StaffGroup
 from tests.harness.exchange import BEISPIEL, FABEL, MUSTER, PROBE
 from tests.harness.models import GETTEX, QUOTRIX, SPECIALIST, TRADEGATE, XETRA, asked, dealt
-from tests.harness.operations import MONDAY
+from tests.harness.operations import MONDAY, complaints, staff_in
 from tests.harness.settlement import table
 from tests.trading.surveillance.helpers import columns, exported
 from trading.models import LimitControl, Report
 from trading.surveillance import following
 from trading.surveillance.alerts.evidence import describe
-from trading.surveillance.models import Finding
+from trading.surveillance.models import Alert, Finding
 
 
 def findings(instrument):
@@ -34,6 +35,8 @@ def test_a_request_is_answered_accepted_and_withdrawn_from_and_neither_firm_is_n
 
     (trade,) = muster.order("buy", 40, "18.60", instrument=QUOTRIX, request_id="Zzmine")["trades"]
     assert (trade["kind"], trade["price"], muster.results("quote-requests/")) == ("request", "18.60", [])
+    (made,) = probe.results(f"dealing/?instrument={QUOTRIX}")[0]["requests"]
+    assert (made["awaits"], made["side"], made["quantity"]) == ("withdrawal", "buy", 40)
     reports = dealt(probe, "withdraw-from-trade", QUOTRIX, request=number)
     assert [each["event"] for each in reports] == ["trade_cancelled", "request_closed"]
     assert [each["kind"] for each in models.confirmations(trade["id"])] == ["trade", "cancellation"]
@@ -80,10 +83,15 @@ def test_on_xetra_a_confirmed_answer_the_midpoint_and_the_best_service_set_no_la
     assert public.get(f"instruments/{XETRA}/").json()["last_price"] == "18.50"
 
 
-def test_no_vbbo_gives_a_hidden_order_away(models):
+def test_nothing_public_gives_a_hidden_order_away(models):
     models.ops.set_instrument(XETRA, home_market="XAMS")
     models.exchange.reference([["18.40", 100]], [["18.60", 100]], "XAMS", XETRA)
+    parts = ("", "depth/", "day/", "listings/")
+    before = [models.exchange.public.get(f"instruments/{XETRA}/{part}").json() for part in parts]
     models.exchange[MUSTER].order("buy", 100, "18.55", instrument=XETRA, type="hidden")
+    models.exchange[MUSTER].order("sell", 100, instrument=XETRA, route="midpoint")
+    models.exchange[MUSTER].order("sell", 100, "18.90", instrument=XETRA, restriction="auctions_only")
+    assert [models.exchange.public.get(f"instruments/{XETRA}/{part}").json() for part in parts] == before
     vbbo = models.exchange.public.get(f"instruments/{XETRA}/vbbo/").json()
     assert (vbbo["bid"], vbbo["halted"]) == (None, "Xetra has no VBBO.")
 
@@ -130,11 +138,20 @@ def test_gettex_reports_a_missed_answer_a_gap_and_the_trades_after_a_knock_out(m
     muster, probe = models.exchange[MUSTER], models.exchange[PROBE]
     probe.quote("11.90", "12.10", instrument="TURBO1")
     (trade,) = muster.order("buy", 5, instrument="TURBO1")["trades"]
+    (second,) = muster.order("sell", 2, instrument="TURBO1")["trades"]
     dealt(probe, "decline-request", GETTEX, request=asked(muster, GETTEX, 10)["request"])
     dealt(probe, "knock-out", "TURBO1", price="0.01", at=f"{MONDAY}T05:59:00+02:00")
     assert muster.get("instruments/TURBO1/depth/").json()["redemption_price"] == "0.01"
     ((firm, text),) = findings("TURBO1")
-    assert (firm, f"correct: {trade['id']} " in text) == ("PROBE", True)
+    assert (firm, f"correct: {trade['id']}, {second['id']} " in text) == ("PROBE", True)
+    staff, alert = staff_in(StaffGroup.SURVEILLANCE).client, Alert.objects.get(instrument="TURBO1")
+    cancel = f"/admin/surveillance/alert/{alert.pk}/act/cancel-trades/"
+    assert "must not name" in complaints(staff.post(cancel, {"reason": "PROBE was late"}))
+    assert complaints(staff.post(cancel, {"reason": "The barrier was reached"})) == ""
+    models.exchange.settle()
+    assert [each["status"] for each in muster.results("trades/")] == ["cancelled", "cancelled"]
+    assert muster.get("instruments/TURBO1/").json()["last_price"] == "12.00"
+    assert cancel not in staff.get(f"/admin/surveillance/alert/{alert.pk}/change/").text
     models.at(MONDAY, "06:16")
     missed, gap = findings(GETTEX)
     assert ("got no answer" in missed[1], "no quote since" in gap[1]) == (True, True)

@@ -8,7 +8,7 @@ from admission.models import Decision, Firm, Instrument, Segment
 from admission.models.options import OPTIONS, names_of
 from portal.core.staff import StaffGroup
 from tests.harness.exchange import BEISPIEL, MUSTER, PROBE
-from tests.harness.models import QUOTRIX, SPECIALIST, TRADEGATE, dealt
+from tests.harness.models import GETTEX, QUOTRIX, SPECIALIST, TRADEGATE, dealt
 from tests.harness.operations import MONDAY, TUESDAY, notice, staff_in
 from trading import labels
 from trading.engine.models import MODELS
@@ -53,18 +53,26 @@ def test_a_segment_changes_its_model_and_an_instrument_departs_from_its_settings
     assert ("Seconds to answer a request: 7" in page, "Fair usage" in page) == (True, False)
 
 
-def test_a_firm_trades_only_on_its_systems_even_if_an_earlier_release_admitted_it(ops):
+def test_a_firm_trades_only_on_its_systems_even_if_an_earlier_release_admitted_it(ops, signed_in):
     outbox.publish_firm(Firm.objects.get(pk="MUSTER"))
     for row in Decision.objects.filter(kind=Decision.Kind.MEMBER):
         del row.content["systems"]
         row.save()
     Firm.objects.filter(pk="MUSTER").update(systems=[])
+    ops.at(MONDAY, "07:00", beat=False)
     services.enter(Segment(code="X", name="X", model="xetra"), actor="test")
     services.enter(Instrument(symbol="SAP.X", isin="DE0007164600", name="SAP", segment_id="X"), actor="test")
     muster = ops.exchange[MUSTER]
     assert muster.send("buy", 1, "200.00", instrument="SAP.X").json()["code"] == "not_admitted"
+    assert muster.post("quote-requests/", {"instrument": "SAP.X", "quantity": 1}).json()["code"] == "not_admitted"
+    deal = {"instrument": "SAP.X", "side": "sell", "quantity": 10_000, "price": "200.00", "agreed": True}
+    assert muster.post("firm/negotiated-trades/", deal | {"non_member": "X"}).json()["code"] == "party_not_eligible"
+    warned = ["not admitted to this" in signed_in(MUSTER).get(f"/desk/{name}/").text for name in ("SAP.X", "SAP")]
+    assert warned == [True, False]
     at_home = muster.order("buy", 1, "200.00", instrument="DE0007164600")
     assert at_home["instrument"] == "SAP"
+
+    assert "always deletes" in ops.post("trading/board/suspend/?segment=X", orders="keep")
 
     firm = Firm.objects.get(pk="MUSTER")
     firm.systems = ["xetra"]
@@ -102,6 +110,18 @@ def test_each_model_opens_holds_an_auction_and_closes_by_its_schedule(models):
     assert (ops.phase(symbols[0]), len(ops.prints(symbols[0]))) == ("closed", 3)
 
 
+def test_an_etf_order_with_the_flag_waits_for_gettexs_auction_at_a_quarter_to_four(models):
+    ops = models.ops
+    ops.set_instrument(GETTEX, kind="etf")
+    ops.schedule(segment="GETTEX", auction="15:45", auction_end="15:46")
+    ops.at(MONDAY, "15:44")
+    models.exchange[PROBE].quote("18.40", "18.60", instrument=GETTEX)
+    assert models.exchange[MUSTER].order("buy", 10, instrument=GETTEX, restriction="auctions_only")["trades"] == []
+    ops.at(MONDAY, "15:45")
+    ops.at(MONDAY, "15:46")
+    assert ops.prints(GETTEX) == [("18.60", 10)]
+
+
 def test_staff_allocate_an_issue(models):
     ops, scope = models.ops, f"instrument={TRADEGATE}"
     ops.measure("call_auction", scope)
@@ -121,6 +141,7 @@ def test_staff_allocate_an_issue(models):
 def test_quotrix_ends_at_eight_on_the_last_cum_day(models, called_off):
     ops = models.ops
     ops.do("trading/corporateaction/add/", instrument=QUOTRIX, kind="dividend", ex_day=TUESDAY, deduction="0.50")
+    assert "Trading ends at 20:00 on 1 Jul 2030" in notice()
     ops.at(MONDAY, "19:59")
     assert ops.phase(QUOTRIX) == "continuous"
     if called_off:

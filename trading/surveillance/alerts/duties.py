@@ -9,10 +9,9 @@ from admission import messages, notices
 from admission.models import Firm, Instrument, Licence
 from portal.core import clock, facts
 from trading.engine import events as e
-from trading.engine.prices import to_decimal
 from trading.engine.vocabulary import Duty
-from trading.models import Trade
 from trading.surveillance import words
+from trading.surveillance.alerts import knock_outs
 from trading.surveillance.alerts.watch import Found
 from trading.surveillance.models import Alert
 
@@ -69,10 +68,7 @@ def _knock_out(instrument: Instrument, event: e.KnockedOut, time: int) -> dict[s
     terms = {"at": _moment(event.at), "price": words.price(event.price)}
     text = _("The barrier was reached on %(at)s. It now trades only at %(price)s.") % terms
     notices.about(instrument, _("Knocked out"), [text], rule="Munich § 12(3)")
-    since = Trade.objects.standing().filter(
-        instrument=instrument, time__range=(clock.to_datetime(event.at), clock.to_datetime(time))
-    )
-    trades = since.exclude(price=to_decimal(event.price)).order_by("id").values_list("id", flat=True)
+    trades = knock_outs.trades_since(instrument.pk, event.at, time, event.price).values_list("id", flat=True)
     if not (count := trades.count()):
         return {}
     return {"at": event.at, "price": event.price, "count": count, "trades": list(trades[:_NAMED_TRADES])}

@@ -9,6 +9,8 @@ from portal.core import audit
 from portal.core.forms import ActForm
 from portal.core.lifecycle import Lifecycle, Step, Transition
 from portal.core.staff import StaffGroup
+from trading.posttrade.workflows.mistrade_forms import StaffForm
+from trading.surveillance.alerts import knock_outs
 from trading.surveillance.models import Alert, Case
 
 _SURVEILLANCE = [StaffGroup.SURVEILLANCE]
@@ -50,6 +52,21 @@ ALERT = Lifecycle(
             form=_CaseChoice,
             effect=_file_under_case,
             urgent=True,
+        ),
+        "cancel-trades": Transition(
+            _("Cancel the trades"),
+            _("Trades cancelled"),
+            [Alert.Status.OPEN, Alert.Status.IN_CASE],
+            None,
+            _SURVEILLANCE,
+            _(
+                "The trades since the knock-out at another price are cancelled, 50 at a time (Munich § 12(3)). "
+                "It is published, and is final. The parties are sent your reason, so name none."
+            ),
+            form=StaffForm,
+            guard=knock_outs.has_trades,
+            effect=knock_outs.cancel_trades,
+            harsh=True,
         ),
         "dismiss": Transition(
             _("Dismiss"),

@@ -13,12 +13,13 @@ from trading.engine.options import SecurityClass
         ("fund", "10000", "8"),
         ("derivative", "500", "0.75"),
         ("right", "1256.25", "1.01"),
+        (None, "10000", "8"),
         ("share", "10000", "0"),
         ("bond", "10000", "0"),
     ],
 )
 def test_the_brokerage_fee(kind, value, fee):
-    assert brokerage_fee(SecurityClass(kind), px(value)) == px(fee)
+    assert brokerage_fee(kind and SecurityClass(kind), px(value)) == px(fee)
 
 
 @pytest.mark.parametrize(
