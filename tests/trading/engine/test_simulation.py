@@ -8,11 +8,12 @@ from tests.trading.engine.simulation.compared import Comparison
 from tests.trading.engine.simulation.models import UnrulyModel
 from tests.trading.engine.simulation.unruly import Unruly
 from trading.engine.events import Accepted, AuctionExtended, Event, Expired, Triggered
+from trading.engine.models import MODELS
 from trading.engine.refusals import Code
 from trading.engine.vocabulary import CancelReason, Phase, TradeKind
 
 SEEDS = range(40)
-OTHER_MODELS = {"xetra": 18, "tradegate": 6, "quotrix": 6, "gettex": 6, "specialist": 6}
+OTHER_MODELS = {name: 18 if name == "xetra" else 6 for name in MODELS if name != "equiduct"}
 MODEL_RUNS = [(model, seed) for model, seeds in OTHER_MODELS.items() for seed in range(seeds)]
 
 
