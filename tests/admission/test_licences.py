@@ -2,8 +2,8 @@
 
 import pytest
 
-from admission.models import Firm, Licence
-from tests.harness.admission import act, fills, in_days, refusal
+from admission.models import Firm
+from tests.harness.admission import act, fills, in_days, licence_of, refusal
 from tests.harness.exchange import MUSTER, MUSTER_ADMIN, PROBE, PROBE_ADMIN
 
 DECLARED = {"equipped": True, "competes_fairly": True}
@@ -13,10 +13,6 @@ MAKER, PROVIDER = "market_maker", "liquidity_provider"
 @pytest.fixture
 def admin(exchange):
     return exchange[MUSTER_ADMIN]
-
-
-def licence_of(firm, kind):
-    return Licence.objects.get(firm=firm, kind=kind, segment="REGULATED").pk
 
 
 def apply(admin, kind, **scope):

@@ -7,12 +7,8 @@ from admission.models import Firm, Instrument, Licence, Segment, VbboNotificatio
 from portal.core.keys import issue_key
 from portal.core.models import User
 from tests.admission.test_listings import LISTING, SECURITY
-from tests.harness.admission import LEI, act, fills, in_days
+from tests.harness.admission import LEI, act, fills, in_days, licence_of
 from tests.harness.exchange import FABEL_ADMIN, MUSTER, MUSTER_ADMIN, PROBE, PROBE_ADMIN, Caller
-
-
-def licence(firm, kind):
-    return Licence.objects.get(firm=firm, kind=kind, segment="REGULATED").pk
 
 
 def filler(exchange):
@@ -69,7 +65,7 @@ def test_a_second_notification_does_not_lift_a_suspension_by_staff(exchange, sta
 
 
 def test_an_exemption_is_no_return_without_notice(exchange, staff, priced):
-    claim = {"licence": licence("PROBE", "liquidity_provider"), "ground": "technical", "reason": "A fault"}
+    claim = {"licence": licence_of("PROBE", "liquidity_provider"), "ground": "technical", "reason": "A fault"}
     act(exchange[PROBE], "exemptions", until=in_days(6), **claim)
     assert filler(exchange) == "PROBE"
     short = act(exchange[PROBE], "exemptions", until=in_days(5), **claim)["id"]
@@ -91,13 +87,13 @@ def test_one_sanction_does_not_shorten_another(staff, first, until, second):
 
 
 def test_a_providers_licence_ends_with_the_market_making_under_it(exchange, staff):
-    staff.act("licence", licence("FABEL", "market_maker"), "revoke")
-    assert Licence.objects.get(pk=licence("FABEL", "liquidity_provider")).status == "lapsed"
+    staff.act("licence", licence_of("FABEL", "market_maker"), "revoke")
+    assert Licence.objects.get(pk=licence_of("FABEL", "liquidity_provider")).status == "lapsed"
     assert {each["status"] for each in exchange[FABEL_ADMIN].results("firm/notifications/")} == {"ended"}
 
 
 def test_an_edit_on_an_old_page_loses_nothing(exchange, staff):
-    id = licence("PROBE", "liquidity_provider")
+    id = licence_of("PROBE", "liquidity_provider")
     path, form = f"/admin/admission/licence/{id}/change/?edit", {"segment": "REGULATED", "price_improvement": "0.01"}
     assert 'name="revision" value="0"' in staff.client.get(path).text
     act(exchange[PROBE], f"licences/{id}/set-terms", pool_quantity=777)

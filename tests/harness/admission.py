@@ -9,6 +9,7 @@ from django.test import Client
 from django.utils import timezone
 
 from admission import tasks
+from admission.models import Licence
 from portal.core.models import Message, User
 from tests.harness.exchange import STAFF, Caller
 
@@ -64,6 +65,10 @@ def upload(caller, kind, content=PDF, name="evidence.pdf"):
 def issue_key(caller, path):
     """The API as a DEA client or an algorithm."""
     return Caller(act(caller, f"{path}/issue-key", key_name="Test")["key"])
+
+
+def licence_of(firm, kind):
+    return Licence.objects.get(firm=firm, kind=kind, segment="REGULATED").pk
 
 
 def in_days(days):

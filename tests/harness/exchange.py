@@ -7,6 +7,7 @@ import pytest
 from django.db import connection
 from rest_framework.test import APIClient
 
+from admission.models import Instrument
 from portal.core.keys import issue_key
 from portal.core.models import User
 from portal.demo import population
@@ -114,6 +115,11 @@ class Exchange:
         book = {"instrument": instrument, "market": market, "bids": bids, "asks": asks}
         response = self.feed.post("reference/books/", book | fields)
         assert response.status_code == 200, response.json()
+
+
+def operate(command):
+    """Sends a command of staff's straight to the engine that has SAP."""
+    gateway.events_of(gateway.submit([(Instrument.objects.get(pk="SAP").partition, command)])[0])
 
 
 def _rows(cursor):

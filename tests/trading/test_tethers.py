@@ -5,17 +5,15 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
-from admission.models import Instrument
 from portal.core.api.parsing import validated
 from portal.core.api.problems import Problem
 from portal.core.models import User
-from tests.harness.exchange import MUSTER, PROBE
+from tests.harness.exchange import MUSTER, PROBE, operate
 from tests.harness.sockets import limit, quote
 from trading import services, tasks, tethers
 from trading.api.requests import NewOrderSerializer
 from trading.engine import commands as c
 from trading.models import Order, Quote, Tether, Tie
-from trading.runtime import gateway
 from trading.runtime.senders import Sender
 from trading.sockets.acts import ACTS, Member
 
@@ -28,10 +26,6 @@ def connect(email):
 
 def do(member, op, fields):
     return ACTS[op].run(member, ACTS[op].read(fields))
-
-
-def operate(command):
-    gateway.events_of(gateway.submit([(Instrument.objects.get(pk="SAP").partition, command)])[0])
 
 
 def statuses():

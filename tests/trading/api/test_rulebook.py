@@ -4,16 +4,14 @@ import json
 
 import pytest
 
-from admission.models import Instrument
 from tests.harness.admission import refusal
-from tests.harness.exchange import BEISPIEL, FABEL, MUSTER, MUSTER_COMPLIANCE, PROBE
+from tests.harness.exchange import BEISPIEL, FABEL, MUSTER, MUSTER_COMPLIANCE, PROBE, operate
 from trading.api.requests import AmendmentSerializer, NewOrderSerializer
 from trading.api.responses import OrderSerializer
 from trading.engine import commands as c
 from trading.engine.terms import Extras, Terms
 from trading.engine.vocabulary import Phase, ReferenceAuction
 from trading.models import Offsets, Order
-from trading.runtime import gateway
 from trading.runtime.verification import verify
 
 
@@ -21,10 +19,6 @@ from trading.runtime.verification import verify
 def journal_and_rows_agree(exchange, request):
     yield
     assert bool(verify().differences) == ("tampered" in request.node.name)
-
-
-def operate(command):
-    gateway.events_of(gateway.submit([(Instrument.objects.get(pk="SAP").partition, command)])[0])
 
 
 def move(phase):
