@@ -238,7 +238,9 @@ REST_FRAMEWORK = {
 SPECTACULAR_SETTINGS = {
     "TITLE": "Parkett",
     "DESCRIPTION": "Prices are decimal strings, quantities are integers and times are RFC 3339. "
-    "Errors are RFC 9457 problem documents.",
+    "Errors are RFC 9457 problem documents.\n\n"
+    "Create a key under [API keys](/account/keys/), and enter it under **Authorize**. What you try here is real. "
+    "[Back to the market](/)",
     "VERSION": "1",
     "SCHEMA_PATH_PREFIX": "/api/v1",
     "COMPONENT_SPLIT_REQUEST": True,
