@@ -9,6 +9,7 @@ from portal.demo.listings import VENUES
 from trading import extras, labels
 from trading.api.requests import NewOrderSerializer
 from trading.api.responses import OrderSerializer
+from trading.baskets.rows import Reader
 from trading.engine import vocabulary as v
 from trading.engine.models import MODELS
 from trading.engine.terms import EXTRA_TYPES, Terms
@@ -73,6 +74,7 @@ def test_a_term_is_in_every_place(name):
     else:
         places["extras in trading/labels.py"] = name in labels.extras()
     if name in OF_A_TYPE:
+        places["_fields in trading/baskets/rows.py"] = any(column.key == name for column in Reader().columns)
         places["Ticket in trading/pages/ticket.py"] = name in Ticket.base_fields
         places["_ROWS in trading/pages/ticket.py"] = any(name in row for row in _ROWS)
     require(name, places | documented(name, "api.md", "scenarios.md"))
