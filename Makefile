@@ -1,5 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# One more than there are cores, because live tests also wait.
+WORKERS ?= $(shell $(PYTHON) -c 'import os; print(min(os.cpu_count() + 1, 5))')
 
 .PHONY: demo test check bench pins
 
@@ -7,7 +9,7 @@ demo: .venv/base.installed
 	@exec $(BIN)/parkett demo $(ARGS)
 
 test: .venv/dev.installed
-	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile $(ARGS)
+	$(BIN)/pytest --numprocesses=$(WORKERS) --dist=loadfile --no-loadscope-reorder $(ARGS)
 
 check: .venv/dev.installed
 	$(BIN)/ruff check .

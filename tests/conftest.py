@@ -3,6 +3,7 @@ import os
 import pytest
 
 pytest_plugins = [
+    "tests.harness.pace",
     "tests.harness.exchange",
     "tests.harness.admission",
     "tests.harness.operations",

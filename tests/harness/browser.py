@@ -5,7 +5,7 @@ import shutil
 from pathlib import Path
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
+from axe_playwright_python.base import AXE_SCRIPT
 from playwright.sync_api import expect, sync_playwright
 
 expect.set_options(timeout=20_000)
@@ -63,13 +63,22 @@ def photograph(page, name):
         page.screenshot(path=Path(folder) / f"{name}.png", full_page=True, caret="initial")
 
 
+# Preloading copies the style sheets into the page, which the content security policy forbids.
+_RUN_AXE = """async named => {
+    const grave = each => ["serious", "critical"].includes(each.impact);
+    const slight = axe._audit.rules.filter(rule => rule.impact && !grave(rule));
+    const rules = Object.fromEntries(slight.map(rule => [rule.id, {enabled: false}]));
+    const chosen = named.length ? {runOnly: named} : {rules};
+    const {violations} = await axe.run({resultTypes: ["violations"], preload: false, ...chosen});
+    return violations.filter(grave).flatMap(({id, nodes}) => nodes.slice(0, 3).map(node => `${id} at ${node.target}`));
+}"""
+
+
 def barriers(page, *rules):
     """What axe-core finds serious or critical on the page, by all its rules or by those named."""
-    # Preloading copies the style sheets into the page, which the content security policy forbids.
-    options = {"resultTypes": ["violations"], "preload": False, **({"runOnly": list(rules)} if rules else {})}
-    return [
-        f"{page.url}: {violation['id']} at {node['target']}"
-        for violation in Axe().run(page, options=options).response["violations"]
-        for node in violation["nodes"][:3]
-        if violation["impact"] in ("serious", "critical")
-    ]
+    if page.evaluate("!window.axe"):
+        # Unlike with `page.evaluate`, Chromium compiles the same script only once.
+        session = page.context.new_cdp_session(page)
+        session.send("Runtime.evaluate", {"expression": f"{AXE_SCRIPT};0"})
+        session.detach()
+    return [f"{page.url}: {each}" for each in page.evaluate(_RUN_AXE, list(rules))]

@@ -51,16 +51,21 @@ def set_the_clock_back(*_):
     time_machine.travel(time.time() - 600).start()
 
 
-def setup(set_prefix=True, original=django.setup):
-    original(set_prefix)
-    if folder := os.environ.pop("PARKETT_TESTS_TRAPS", None):
-        lay_traps(Path(folder))
-        signal.signal(signal.SIGUSR2, set_the_clock_back)
+def main(before_setup=lambda: None):
+    def setup(set_prefix=True):
+        django.setup = original
+        before_setup()
+        original(set_prefix)
+        if folder := os.environ.pop("PARKETT_TESTS_TRAPS", None):
+            lay_traps(Path(folder))
+            signal.signal(signal.SIGUSR2, set_the_clock_back)
 
-
-if __name__ == "__main__":
     global_settings.PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
     if moment := os.environ.get("PARKETT_TESTS_TIME"):
         time_machine.travel(float(moment)).start()
-    django.setup = setup
+    original, django.setup = django.setup, setup
     cli.main()
+
+
+if __name__ == "__main__":
+    main()

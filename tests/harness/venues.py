@@ -1,9 +1,9 @@
 """Venues as their operators run them: `parkett` processes on a free loopback port."""
 
 import json
-import os
 import signal
 import sqlite3
+import ssl
 import subprocess
 import sys
 import tempfile
@@ -15,22 +15,25 @@ import httpx
 import pytest
 from websockets.sync.client import connect
 
+from tests.harness.forks import Fork, plain_environment
 from tests.harness.servers import eventually, free_port
 
 PARKETT = [sys.executable, "-m", "tests.harness.launch"]
+# For httpx on plain HTTP. Each client would otherwise load every root certificate.
+PLAIN = {"trust_env": False, "verify": ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)}
 
 
-def plain_environment():
-    """Without what the test run has set for itself, or what would make each process compile the source again."""
-    dropped = ("PARKETT_", "DJANGO_", "PYTHONPATH", "PYTHONDONTWRITEBYTECODE")
-    return {name: value for name, value in os.environ.items() if not name.startswith(dropped)}
+def launch(program, arguments, environment, stdout, stderr, family):
+    if program is PARKETT and sys.platform == "linux":
+        return Fork(arguments, environment, stdout, stderr, family)
+    return subprocess.Popen([*program, *arguments], env=environment, stdout=stdout, stderr=stderr)
 
 
 @cache
 def empty_tables():
     """An SQLite file with no rows yet, which spares each demo its migrations. `serve` starts from nothing."""
     with tempfile.TemporaryDirectory() as folder:
-        subprocess.run([*PARKETT, "migrate", "-v0", "--data-dir", folder], env=plain_environment(), check=True)
+        Venue(Path(folder)).run("migrate", "-v0", "--skip-checks", "--data-dir", folder)
         with closing(sqlite3.connect(f"{folder}/parkett.sqlite3")) as database:
             database.execute("PRAGMA journal_mode=DELETE")
         return Path(folder, "parkett.sqlite3").read_bytes()
@@ -40,8 +43,7 @@ def empty_tables():
 def empty_postgres_tables(postgres):
     url = postgres.new_database()
     with tempfile.TemporaryDirectory() as folder:
-        environment = plain_environment() | {"DATABASE_URL": url}
-        subprocess.run([*PARKETT, "migrate", "-v0", "--data-dir", folder], env=environment, check=True)
+        Venue(Path(folder), DATABASE_URL=url).run("migrate", "-v0", "--skip-checks")
     return url
 
 
@@ -56,16 +58,21 @@ class Venue:
 
     def run(self, *arguments, status=0):
         """Runs a command to its end, and checks how it exits."""
-        command = [*self.program, *map(str, arguments)]
-        result = subprocess.run(command, env=self.environment, capture_output=True, text=True, timeout=120)
+        with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as errors:
+            process = launch(self.program, [*map(str, arguments)], self.environment, out, errors, "commands")
+            try:
+                process.wait(120)
+            finally:
+                process.kill()
+            out.seek(0)
+            errors.seek(0)
+            result = subprocess.CompletedProcess(arguments, process.returncode, out.read(), errors.read())
         assert result.returncode == status, result.stdout + result.stderr
         return result
 
     def spawn(self, name, *arguments):
         with (self.folder / f"{name}.log").open("a") as log:
-            self.processes[name] = subprocess.Popen(
-                [*self.program, *arguments], env=self.environment, stdout=log, stderr=log
-            )
+            self.processes[name] = launch(self.program, arguments, self.environment, log, log, "servers")
 
     def start(self, *command):
         """Returns once the venue takes orders. With Redis, web, worker and beat are a process each."""
@@ -85,7 +92,7 @@ class Venue:
         def healthy():
             for name, process in self.processes.items():
                 assert process.poll() is None, self.log(name)
-            return httpx.get(f"{self.url}/healthz", timeout=20, trust_env=False).status_code == 200
+            return httpx.get(f"{self.url}/healthz", timeout=20, **PLAIN).status_code == 200
 
         eventually(healthy, 90, ignoring=[httpx.TransportError])
 
@@ -117,7 +124,7 @@ class Venue:
         """A client for the routes under /api/v1/, with a demo user's key or another."""
         key = self.access(email)["api_key"] if email else key
         headers = {"Authorization": f"Bearer {key}"} if key else {}
-        self._clients.append(httpx.Client(base_url=f"{self.url}/api/v1/", headers=headers, timeout=30, trust_env=False))
+        self._clients.append(httpx.Client(base_url=f"{self.url}/api/v1/", headers=headers, timeout=30, **PLAIN))
         return self._clients[-1]
 
     @contextmanager

@@ -11,8 +11,8 @@ from pathlib import Path
 import httpx
 import pytest
 
+from tests.harness.forks import plain_environment
 from tests.harness.servers import eventually, free_port
-from tests.harness.venues import plain_environment
 
 ROOT = Path(__file__).resolve().parents[2]
 
