@@ -2,6 +2,7 @@
 
 import re
 import secrets
+import ssl
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
@@ -78,14 +79,18 @@ if env.str("DATABASE_URL", ""):
     if not env.str("DATABASE_URL").startswith(("postgres://", "postgresql://")):
         raise ImproperlyConfigured("DATABASE_URL must start with postgresql://. Leave it unset to use SQLite.")
     DATABASES = {"default": env.db("DATABASE_URL")}
-    DATABASES["default"].setdefault("OPTIONS", {}).setdefault("connect_timeout", 5)
+    # Left to itself, TCP notices a host that has vanished after a quarter of an hour, or after two hours of silence.
+    _PATIENCE = {"connect_timeout": 5, "keepalives_idle": 5, "keepalives_interval": 5, "tcp_user_timeout": 30_000}
+    DATABASES["default"]["OPTIONS"] = _PATIENCE | DATABASES["default"].get("OPTIONS", {})
 else:
     DATABASES = {
         "default": {
             "ENGINE": "django.db.backends.sqlite3",
             "NAME": DATA_DIR / "parkett.sqlite3",
             "OPTIONS": {
-                "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA journal_size_limit=33554432",
+                # On macOS, only `fullfsync` gets a commit past the drive's cache.
+                "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA fullfsync=ON; "
+                "PRAGMA journal_size_limit=33554432",
                 "transaction_mode": "IMMEDIATE",
                 "timeout": 20,
             },
@@ -142,7 +147,8 @@ ROOT_URLCONF = "portal.urls"
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
-        "DIRS": [ASSET_DIR / "templates"],
+        # In a wheel they are the first app's own. Found twice, one that extends its namesake would extend itself.
+        "DIRS": [] if ASSET_DIR == _PACKAGE else [ASSET_DIR / "templates"],
         "APP_DIRS": True,
         "OPTIONS": {
             "context_processors": [
@@ -263,6 +269,13 @@ CHANNEL_LAYERS = {"default": _LAYER}
 CELERY_BROKER_URL = REDIS_URL or "memory://localhost/"
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
+# Else an error reply, such as that of a Redis that is full or has become a replica, ends the worker and its writers.
+CELERY_BROKER_CHANNEL_ERROR_RETRY = True
+# kombu would wait for Redis without end, and take any certificate.
+CELERY_BROKER_TRANSPORT_OPTIONS = {"socket_timeout": 5, "socket_connect_timeout": 2, "ack_emulation": False}
+CELERY_BROKER_USE_SSL = {"ssl_cert_reqs": ssl.CERT_REQUIRED} if REDIS_URL.startswith("rediss:") else False
+# Workers take from the two in turn: what requests ask for, and what beat triggers.
+CELERY_TASK_QUEUES: dict[str, dict[str, str]] = {"celery": {}, "scheduled": {}}
 CELERY_IMPORTS = ["admission.people.tasks"]
 # Celery would open a database connection for each task. `portal.celery` closes one that is broken or old.
 CELERY_DB_REUSE_MAX = 10**9
@@ -271,44 +284,31 @@ CELERY_TIMEZONE = TIME_ZONE
 # The engine runs in threads of the worker process, which therefore must not fork.
 CELERY_WORKER_POOL = "threads"
 CELERY_WORKER_CONCURRENCY = 2
+CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+# No task acknowledges late, so this only silences a warning.
+CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = True
 CELERY_WORKER_REDIRECT_STDOUTS = False
 # Every task works out from the database what is due, so beat needs no file of its own.
 CELERY_BEAT_SCHEDULER = "portal.operating.scheduler:Scheduler"
 CELERY_BEAT_SCHEDULE = {
-    "end-the-day": {"task": "trading.tasks.end_the_day", "schedule": 5, "options": {"expires": 60}},
-    "run-the-schedule": {"task": "trading.tasks.run_the_schedule", "schedule": 5, "options": {"expires": 60}},
-    "fold-candles": {"task": "marketdata.tasks.fold_candles", "schedule": 3, "options": {"expires": 60}},
-    "measure-usage": {"task": "trading.usage.tasks.measure_usage", "schedule": 4, "options": {"expires": 60}},
-    "record-for-the-delay": {"task": "marketdata.tasks.record_for_the_delay", "schedule": 1, "options": {"expires": 3}},
-    "sample-best-prices": {"task": "marketdata.tasks.sample_best_prices", "schedule": 5, "options": {"expires": 10}},
-    "fold-quality": {"task": "marketdata.tasks.fold_quality", "schedule": 5, "options": {"expires": 60}},
-    "prune-market-data": {"task": "marketdata.tasks.prune_market_data", "schedule": 60, "options": {"expires": 60}},
-    "meet-deadlines": {"task": "admission.tasks.meet_deadlines", "schedule": 10, "options": {"expires": 60}},
-    "confirm-and-instruct": {
-        "task": "trading.settlement.tasks.confirm_and_instruct",
-        "schedule": 5,
-        "options": {"expires": 10},
-    },
-    "send-mail": {"task": "portal.core.tasks.send_mail", "schedule": 10, "options": {"expires": 60}},
-    "clear-away-sign-ins": {
-        "task": "portal.core.tasks.clear_away_sign_ins",
-        "schedule": 3600,
-        "options": {"expires": 60},
-    },
-    "expire-invitations": {
-        "task": "admission.people.tasks.expire_invitations",
-        "schedule": 60,
-        "options": {"expires": 60},
-    },
-    "follow-the-journal": {
-        "task": "trading.surveillance.tasks.follow_the_journal",
-        "schedule": 5,
-        "options": {"expires": 5},
-    },
-    "uploads": {"task": "portal.core.uploads.tasks.look_after_uploads", "schedule": 10, "options": {"expires": 60}},
-    "short-codes": {"task": "trading.shortcodes.tasks.list_unresolved", "schedule": 60, "options": {"expires": 60}},
-    "lost-sockets": {"task": "trading.tasks.cancel_for_lost_sockets", "schedule": 2, "options": {"expires": 10}},
-    "prune-reference-data": {"task": "trading.tasks.prune_reference_data", "schedule": 60, "options": {"expires": 60}},
+    "end-the-day": {"task": "trading.tasks.end_the_day", "schedule": 5},
+    "run-the-schedule": {"task": "trading.tasks.run_the_schedule", "schedule": 5},
+    "fold-candles": {"task": "marketdata.tasks.fold_candles", "schedule": 3},
+    "measure-usage": {"task": "trading.usage.tasks.measure_usage", "schedule": 4},
+    "record-for-the-delay": {"task": "marketdata.tasks.record_for_the_delay", "schedule": 1},
+    "sample-best-prices": {"task": "marketdata.tasks.sample_best_prices", "schedule": 5},
+    "fold-quality": {"task": "marketdata.tasks.fold_quality", "schedule": 5},
+    "prune-market-data": {"task": "marketdata.tasks.prune_market_data", "schedule": 60},
+    "meet-deadlines": {"task": "admission.tasks.meet_deadlines", "schedule": 10},
+    "confirm-and-instruct": {"task": "trading.settlement.tasks.confirm_and_instruct", "schedule": 5},
+    "send-mail": {"task": "portal.core.tasks.send_mail", "schedule": 10},
+    "clear-away-sign-ins": {"task": "portal.core.tasks.clear_away_sign_ins", "schedule": 3600},
+    "expire-invitations": {"task": "admission.people.tasks.expire_invitations", "schedule": 60},
+    "follow-the-journal": {"task": "trading.surveillance.tasks.follow_the_journal", "schedule": 5},
+    "uploads": {"task": "portal.core.uploads.tasks.look_after_uploads", "schedule": 10},
+    "short-codes": {"task": "trading.shortcodes.tasks.list_unresolved", "schedule": 60},
+    "lost-sockets": {"task": "trading.tasks.cancel_for_lost_sockets", "schedule": 2},
+    "prune-reference-data": {"task": "trading.tasks.prune_reference_data", "schedule": 60},
 }
 
 _LOG_FORMAT: str = env.str("PARKETT_LOG_FORMAT", "plain").lower()

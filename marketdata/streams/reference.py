@@ -1,5 +1,6 @@
 """`/ws/reference/`: a feed's books and trades, as on the routes."""
 
+from collections import Counter
 from functools import partial
 from itertools import chain
 from typing import Any
@@ -26,14 +27,30 @@ _LISTS = {"books": ReferenceBookSerializer, "trades": ReferenceTradeSerializer}
 _BOOKS = ("book", "reference_book", "books")
 # Orders wait behind them.
 _BOOKS_AT_ONCE = 600
+MAX_SOCKETS_OF_A_KEY = 100
+_open = Counter[int]()
 
 
 class ReferenceSocket(GuardedSocket):
     ops = (*_SINGLE, *_LISTS, "ping")
+    _key = 0
+    _counted = False
 
     def authorise(self, caller: Caller) -> None:
         if caller.key is None or not caller.key.is_feed:
             raise Problem(403, "wrong_role", _("Reference data needs a feed key."))
+        self._key = caller.key.pk
+
+    async def open(self) -> None:
+        await super().open()
+        if _open[self._key] >= MAX_SOCKETS_OF_A_KEY:
+            raise Problem(429, "too_many_sockets", _("This key has as many sockets on this server as it may."))
+        _open[self._key] += 1
+        self._counted = True
+
+    async def release(self) -> None:
+        if self._counted:
+            _open[self._key] -= 1
 
     def prepare(self, job: Job) -> None:
         op, fields = job.request.op, job.request.fields

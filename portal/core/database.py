@@ -67,7 +67,9 @@ def one_at_a_time() -> Iterator[None]:
     with transaction.atomic():
         if connection.vendor == "postgresql":
             with connection.cursor() as cursor:
-                cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_ACT_LOCK])
+                # A process that stalls or vanishes in here would hold up every decision for good.
+                limit = "set_config('idle_in_transaction_session_timeout', '2min', true)"
+                cursor.execute(f"SELECT {limit}, pg_advisory_xact_lock(%s)", [_ACT_LOCK])
         yield
 
 
@@ -105,6 +107,16 @@ def end_stalled_transactions(seconds: int) -> None:
     if connection.vendor == "postgresql":
         with connection.cursor() as cursor:
             cursor.execute("SELECT set_config('idle_in_transaction_session_timeout', %s, false)", [f"{seconds}s"])
+
+
+def insist_on_durable_commits() -> None:
+    """For this connection, where PostgreSQL is set to confirm a commit before it is on disk."""
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute(
+                "SELECT set_config('synchronous_commit', 'on', false) "
+                "WHERE current_setting('synchronous_commit') = 'off'"
+            )
 
 
 def _connect() -> None:

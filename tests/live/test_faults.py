@@ -25,6 +25,8 @@ PRICES = {"SAP": "235.00", "SIE": "220.00"}
 class Cluster(Venue):
     """Two partitions on two workers, a standby that also runs the tasks, beat, and two web processes."""
 
+    starts = 0
+
     def __init__(self, folder, database, redis_server):
         settings = {"PARKETT_PARTITIONS": "2", "PARKETT_SNAPSHOT_EVERY_COMMANDS": "15"}
         super().__init__(folder, DATABASE_URL=database, REDIS_URL=redis_server.url, **settings)
@@ -38,6 +40,7 @@ class Cluster(Venue):
         for name, command in commands.items():
             if name not in self.processes or self.processes[name].poll() is not None:
                 self.spawn(name, *command)
+                self.starts += name in WORKERS
         self.wait_until_healthy()
 
     def under_load(self):
@@ -50,6 +53,25 @@ class Cluster(Venue):
     def sql(self, statement):
         with psycopg.connect(self.environment["DATABASE_URL"], autocommit=True) as connection:
             return connection.execute(statement).fetchall()
+
+    def wait_for_the_tasks(self):
+        """Until all trades are confirmed. No process may have ended."""
+        confirmed = "SELECT (SELECT count(*) FROM settlement_confirmation) = 2 * (SELECT count(*) FROM trading_trade)"
+        eventually(lambda: self.sql(confirmed) == [(True,)] or self.ended())
+        assert self.ended() == []
+
+    def ended(self):
+        return [name for name, process in self.processes.items() if process.poll() is not None]
+
+    def fail_over(self, trap):
+        """Springs a trap in a writer, and returns the seconds until another has taken over."""
+        eventually(lambda: self.worker_logs().count("The worker is running") == self.starts)
+        epochs = "SELECT sum(epoch) FROM trading_partition"
+        before = self.sql(epochs)
+        self.spring(trap)
+        sprung = time.monotonic()
+        eventually(lambda: self.sql(epochs) > before)
+        return time.monotonic() - sprung
 
     def worker_logs(self):
         return "".join(map(self.log, WORKERS))
@@ -78,7 +100,7 @@ def order(name, instrument="BMW"):
 def test_a_worker_is_killed_around_a_commit(cluster, when):
     assert len(set(cluster.sql("SELECT partition FROM admission_instrument WHERE symbol IN ('SAP', 'SIE')"))) == 2
     with cluster.under_load():
-        cluster.spring(f"kill-{when}-commit")
+        assert cluster.fail_over(f"kill-{when}-commit") < 10
     assert [cluster.processes[name].poll() for name in WORKERS].count(-signal.SIGKILL) == 1
 
 
@@ -102,6 +124,7 @@ def test_redis_is_flushed_and_restarted(cluster):
         cluster.redis.start()
         eventually(lambda: cluster.api(PROBE).post("orders/", json=order("no-redis", "DTE")).status_code == 201)
         assert socket.next("depth")["bids"] == [["20.00", 1, 1]]
+    assert cluster.ended() == []
 
 
 def test_postgresql_crashes_and_comes_back(cluster, postgres):
@@ -112,9 +135,7 @@ def test_postgresql_crashes_and_comes_back(cluster, postgres):
         finally:
             postgres.start()
         assert probes == [503, 200]
-    # The tasks find their way back too.
-    confirmed = "SELECT (SELECT count(*) FROM settlement_confirmation) = 2 * (SELECT count(*) FROM trading_trade)"
-    eventually(lambda: cluster.sql(confirmed) == [(True,)])
+    cluster.wait_for_the_tasks()
 
 
 def test_a_paused_writer_is_replaced_and_what_waited_for_it_is_not_traded_late(cluster):

@@ -1,6 +1,8 @@
 """An installed Parkett, run from a folder that has nothing of the checkout."""
 
+import json
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -44,6 +46,13 @@ def test_the_installed_command_runs_the_demo_from_any_folder(source, tmp_path):
             eventually(lambda: demo.poll() or client.get("/healthz").is_success, ignoring=[httpx.TransportError])
             assert "Deutsche Telekom" in client.get("/").text
             assert client.get("/static/js/stream.js").is_success
+            access = json.loads((elsewhere / "parkett-demo" / "demo-access.json").read_text())
+            staff = next(user for user in access["users"] if user["role"] == "staff")
+            token = re.search(r'name="csrfmiddlewaretoken" value="(\w+)"', client.get("/sign-in/").text)[1]
+            form = {"login": staff["email"], "password": staff["password"], "csrfmiddlewaretoken": token}
+            client.post("/sign-in/", data=form)
+            # The admin's frame extends its namesake, and must do so once.
+            assert client.get("/admin/").text.count("css/admin.css") == 1
             eventually(lambda: client.get("/api/v1/instruments/SAP/trades/").json()["results"])
             demo.send_signal(signal.SIGINT)
             output = demo.communicate(timeout=60)[0]

@@ -208,6 +208,19 @@ def test_sockets_of_a_firm(exchange, server, monkeypatch):
     server.run(visit)
 
 
+def test_sockets_of_a_feed_key(exchange, server, monkeypatch):
+    monkeypatch.setattr("marketdata.streams.reference.MAX_SOCKETS_OF_A_KEY", 2)
+
+    async def visit():
+        first, second, third, fourth = [await server.socket("reference", exchange.feed) for _ in range(4)]
+        assert (first.refusal, second.refusal) == (None, None)
+        assert [(each.refusal[0], each.refusal[1]["code"]) for each in (third, fourth)] == [(429, "too_many_sockets")] * 2
+        await first.close()
+        assert (await server.socket("reference", exchange.feed)).refusal is None
+
+    server.run(visit)
+
+
 def test_rows_and_columns_of_a_file(exchange):
     rows = "symbol,side,qty,price\n" + "SAP,buy,1,230\n" * 500
     assert send(exchange[MUSTER], "basket", rows).status_code == 201

@@ -160,7 +160,10 @@ class Engine:
         if listing.tradable != was_tradable:
             # Equiduct § 13(2) no. 7
             operations.delete(market, CancelReason.NOT_TRADABLE)
-            market.status.halt = market.status.position = None
+            market.status.position = None
+            # Exchange Rules § 27(7): it takes a decision to end a suspension.
+            if not (command.keeps_suspension and market.status.halt is Phase.SUSPENDED):
+                market.status.halt = None
             phases.begin(market, command.phase if listing.tradable else Phase.CLOSED)
         if joins:
             operations.join_segment(market, command)

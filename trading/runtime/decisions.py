@@ -51,6 +51,7 @@ def command_for(decision: Decision) -> commands.Command:
                 suspended=kinds.SUSPENDED in halts,
                 interrupted=kinds.INTERRUPTED in halts,
                 vbbo_halted=kinds.VBBO in halts,
+                keeps_suspension=True,
             )
     raise ValueError(f"There is no command for a decision of the kind {decision.kind!r}.")
 

@@ -51,6 +51,7 @@ class Writer(threading.Thread):
                 self._lease = Lease.acquire(self.partition, held=self._lease, at_once=self._at_once)
                 if self._lease is not None:
                     self._at_once = False
+                    database.insist_on_durable_commits()
                     self._serve(Ledger(self._lease))
             except Deposed:
                 log.warning("Another writer has taken partition %d over. Standing by.", self.partition)

@@ -7,7 +7,7 @@ from portal.celery import app
 
 
 class Command(BaseCommand):
-    help = "Runs Celery beat, which triggers the end of the day and the pruning of reference data."
+    help = "Runs Celery beat, which triggers the tasks: confirmations, surveillance, deadlines, mail and pruning."
     requires_system_checks = []
 
     def handle(self, *args: Any, **options: Any) -> None:

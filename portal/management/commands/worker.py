@@ -2,8 +2,9 @@ import argparse
 import os
 from typing import Any
 
+from celery.worker import state
 from django.conf import settings
-from django.core.management import BaseCommand, CommandParser
+from django.core.management import BaseCommand, CommandError, CommandParser
 from django.db import connection
 
 from portal import hosting
@@ -48,3 +49,6 @@ class Command(BaseCommand):
         # Nothing is sent to this queue.
         queues = ["--queues=none"] if options["only"] == "engine" else []
         app.start(["--quiet", "worker", f"--hostname=parkett-{os.getpid()}@%h", *alone, *queues])
+        # Only a signal sets these. A supervisor that restarts after a failure has to see one.
+        if state.should_stop is None and state.should_terminate is None:
+            raise CommandError("The worker has stopped after a fault, which its log names.")

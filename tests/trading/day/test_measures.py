@@ -200,6 +200,16 @@ def test_a_segments_halt_binds_what_is_listed_restarted_or_moved_there_while_it_
     assert verify().differences == []
 
 
+def test_a_suspension_outlasts_stopping_and_starting_the_instrument(ops):
+    ops.measure("suspend", orders="keep")
+    ops.do("admission/instrument/SAP/act/stop_trading/")
+    ops.do("admission/instrument/SAP/act/start_trading/")
+    ops.exchange.settle()
+    assert (ops.phase(), ops.exchange[MUSTER].send("buy", 1, "235.00").status_code) == ("suspended", 422)
+    ops.measure("resume")
+    assert (ops.phase(), verify().differences) == ("continuous", [])
+
+
 def test_a_segments_suspension_stands_and_shows_until_it_is_ended_for_the_segment(ops):
     services.enter(Segment(code="OTHER", name="Other"), actor="test")
     list_new(ops, "NEW", "OTHER")

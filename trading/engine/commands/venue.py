@@ -39,6 +39,8 @@ class SetListing(BaseCommand, frozen=True, tag="listing"):
     suspended: bool = False
     interrupted: bool = False
     vbbo_halted: bool = False
+    # Whether a suspension outlasts the stop and start of trading. Journals of earlier releases have it end.
+    keeps_suspension: bool = False
 
     def __post_init__(self) -> None:
         check_phase(self.phase)

@@ -1,0 +1,42 @@
+"""Beat and the broker, where Celery's and kombu's own ways would not do."""
+
+from datetime import timedelta
+
+import time_machine
+from celery import Celery
+from django.utils import timezone
+
+from portal.celery import app
+from portal.operating import scheduler
+
+
+def test_behind_slow_workers_the_queue_stays_short_and_every_task_gets_its_turn(settings, redis_server):
+    own = Celery(broker=redis_server.url, set_as_current=False)
+    own.conf.beat_schedule = {
+        name: entry | {"task": name} for name, entry in settings.CELERY_BEAT_SCHEDULE.items() if entry["schedule"] <= 60
+    }
+    beat, taken = scheduler.Scheduler(own), []
+    with time_machine.travel(timezone.now()) as clock, own.connection_for_read() as broker:
+        for _ in range(60):
+            # One task in five seconds, where some twenty fall due.
+            clock.shift(timedelta(seconds=5))
+            while not beat.tick():
+                pass
+            assert broker.default_channel.queue_declare(scheduler.QUEUE).message_count <= 10
+            message = broker.default_channel.basic_get(scheduler.QUEUE, no_ack=True)
+            assert message.headers["expires"] is None
+            taken.append(message.headers["task"])
+    beat.close()
+    assert set(taken) == own.conf.beat_schedule.keys()
+
+
+def test_losing_redis_with_a_message_in_hand_is_no_error(redis_server, caplog):
+    broker = app.connection_for_read(redis_server.url)
+    queue = broker.SimpleQueue("celery")
+    queue.put("work")
+    assert queue.get(timeout=5).payload == "work"
+    redis_server.kill()
+    # As the worker does before it connects again.
+    broker.collect()
+    broker.close()
+    assert [record.message for record in caplog.records if record.levelname == "ERROR"] == []
