@@ -38,6 +38,8 @@ def enter(record: models.Model, *, actor: audit.Actor, related: Callable[[], obj
     audit.record(actor=actor, verb="enter", subject=record)
     if isinstance(record, Trader):
         give_trader_role(record, actor)
+    elif isinstance(record, Licence):
+        give_maker_role(record.firm, actor)
     elif isinstance(record, Instrument):
         notices.of_listing(record)
     publish(record)
@@ -99,6 +101,16 @@ def give_trader_role(trader: Trader, actor: audit.Actor) -> None:
         enter(Membership(user=trader.user, firm=trader.firm, roles=[Role.TRADER]), actor=actor)
     else:
         give_role(membership, Role.TRADER, actor)
+
+
+def give_maker_role(firm: Firm, actor: audit.Actor) -> None:
+    """To its admitted traders, if else nobody could use a new licence. The firm can move the role afterwards."""
+    memberships = list(firm.memberships.all())
+    if not any(each.holds(Role.MARKET_MAKER) for each in memberships):
+        traders = set(firm.traders.filter(status=Trader.Status.ACTIVE).values_list("user", flat=True))
+        for membership in memberships:
+            if membership.user_id in traders:
+                give_role(membership, Role.MARKET_MAKER, actor)
 
 
 def give_role(membership: Membership, role: Role, actor: audit.Actor) -> None:

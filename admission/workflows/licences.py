@@ -8,7 +8,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from admission import services
-from admission.models import Exemption, Extension, Licence, Return, Trader
+from admission.models import Exemption, Extension, Licence, Return
 from admission.workflows import base, licence_forms
 from admission.workflows.base import ADMIN, PARKETT, STAFF, SUPERVISORS, Link, Workflow
 from admission.workflows.fields import LastDayForm, covered_by, symbols
@@ -58,13 +58,7 @@ def _admit(step: Step) -> None:
     licence = step.record
     require_market_maker(licence, licence)
     licence.valid_until = None
-    memberships = list(licence.firm.memberships.all())
-    if not any(each.holds(Role.MARKET_MAKER) for each in memberships):
-        # Else nobody could use the licence. The firm can move the role afterwards.
-        traders = set(licence.firm.traders.filter(status=Trader.Status.ACTIVE).values_list("user", flat=True))
-        for membership in memberships:
-            if membership.user_id in traders:
-                services.give_role(membership, Role.MARKET_MAKER, step.who.actor)
+    services.give_maker_role(licence.firm, step.who.actor)
 
 
 def _wind_up(step: Step) -> None:

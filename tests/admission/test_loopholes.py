@@ -129,6 +129,14 @@ def test_stopping_and_starting_does_not_bring_the_first_day_forward(exchange, st
     assert Instrument.objects.get(pk="MSF").status == "announced"
 
 
+def test_a_licence_that_staff_enter_directly_can_be_used_at_once(exchange, staff):
+    Firm.objects.filter(pk="MUSTER").update(licensed=True)
+    licence = {"firm": "MUSTER", "kind": "market_maker", "segment": "REGULATED"}
+    staff.client.post("/admin/admission/licence/add/", licence | {"pool_quantity": 0, "price_improvement": 0})
+    quote = {"instrument": "SAP", "bid": "230.00", "bid_quantity": 100, "ask": "240.00", "ask_quantity": 100}
+    assert exchange[MUSTER].post("quotes/", quote).status_code == 200
+
+
 def test_a_security_leaves_the_freiverkehr_before_it_enters_the_regulated_market(exchange, staff):
     services.enter(Segment(code="OPEN", name="Open", kind="open"), actor="test")
     first, second = (

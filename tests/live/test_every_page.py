@@ -108,5 +108,5 @@ def test_a_firms_pages(demo, visitor):
     walk(page, [*menu, "/firm/licences/new/", *uploads("/firm/")])
 
 
-def test_the_staffs_upload_pages(demo, visitor):
-    walk(sign_in_to_demo(visitor(demo), demo, STAFF), uploads("/admin/"))
+def test_the_staffs_own_pages(demo, visitor):
+    walk(sign_in_to_demo(visitor(demo), demo, STAFF), [*uploads("/admin/"), "/admin/queue/"])

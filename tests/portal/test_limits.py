@@ -214,7 +214,8 @@ def test_sockets_of_a_feed_key(exchange, server, monkeypatch):
     async def visit():
         first, second, third, fourth = [await server.socket("reference", exchange.feed) for _ in range(4)]
         assert (first.refusal, second.refusal) == (None, None)
-        assert [(each.refusal[0], each.refusal[1]["code"]) for each in (third, fourth)] == [(429, "too_many_sockets")] * 2
+        for status, problem in (third.refusal, fourth.refusal):
+            assert (status, problem["code"]) == (429, "too_many_sockets")
         await first.close()
         assert (await server.socket("reference", exchange.feed)).refusal is None
 

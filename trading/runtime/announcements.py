@@ -7,9 +7,11 @@ import asyncio
 import logging
 import threading
 import time
+from contextlib import suppress
 
 from channels.layers import get_channel_layer
 from django.conf import settings
+from redis import RedisError
 
 GROUP = "commits"
 # Each one has every web process read the database.
@@ -74,7 +76,9 @@ async def _listen(events: list[asyncio.Event]) -> None:
                         for event in events:
                             event.set()
             finally:
-                await layer.group_discard(GROUP, channel)
+                # An error here would take the place of the cancellation that lets the process stop.
+                with suppress(RedisError):
+                    await layer.group_discard(GROUP, channel)
         except TimeoutError:
             continue
         except Exception as error:

@@ -1,13 +1,16 @@
-"""Beat and the broker, where Celery's and kombu's own ways would not do."""
+"""Beat, the broker and the channel layer, where the libraries' own ways would not do."""
 
+import asyncio
 from datetime import timedelta
 
 import time_machine
 from celery import Celery
+from channels.layers import get_channel_layer
 from django.utils import timezone
 
 from portal.celery import app
 from portal.operating import scheduler
+from trading.runtime import announcements
 
 
 def test_behind_slow_workers_the_queue_stays_short_and_every_task_gets_its_turn(settings, redis_server):
@@ -40,3 +43,20 @@ def test_losing_redis_with_a_message_in_hand_is_no_error(redis_server, caplog):
     broker.collect()
     broker.close()
     assert [record.message for record in caplog.records if record.levelname == "ERROR"] == []
+
+
+def test_a_web_process_can_stop_while_redis_is_down(settings, redis_server):
+    layer = {"BACKEND": "channels_redis.pubsub.RedisPubSubChannelLayer", "CONFIG": {"hosts": [redis_server.url]}}
+    settings.CHANNEL_LAYERS = {"default": layer}
+
+    async def stop():
+        heard = asyncio.Event()
+        listener = asyncio.create_task(announcements._listen([heard]))
+        while not heard.is_set():
+            await get_channel_layer().group_send(announcements.GROUP, {"type": "commit"})
+            await asyncio.sleep(0.01)
+        redis_server.kill()
+        listener.cancel()
+        return (await asyncio.wait([listener], timeout=5))[1]
+
+    assert asyncio.run(stop()) == set()
