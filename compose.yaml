@@ -10,6 +10,8 @@ x-parkett: &parkett
     REDIS_URL: redis://redis/0
     PARKETT_PARTITIONS: "2"
     PARKETT_PUBLIC_URL:
+    # A proxy on the host arrives from the gateway of this network, not from loopback.
+    PARKETT_TRUSTED_PROXIES:
     PARKETT_METRICS_TOKEN:
     EMAIL_URL:
   depends_on:

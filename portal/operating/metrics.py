@@ -18,6 +18,7 @@ from prometheus_client.registry import Collector
 from admission.models import Decision
 from trading.models import Partition
 from trading.runtime import decisions, gateway
+from trading.settlement import confirming
 
 Handler = Callable[[HttpRequest], HttpResponse]
 
@@ -70,6 +71,8 @@ class _Venue(Collector):
         yield from (commands, writers)
         yield GaugeMetricFamily("parkett_decisions_waiting", "Due, and not yet with the engine.", waiting)
         yield GaugeMetricFamily("parkett_decisions_failed", "Decisions that the engine could not take up.", failed)
+        lag = (timezone.now() - since).total_seconds() if (since := confirming.waiting_since()) else 0
+        yield GaugeMetricFamily("parkett_confirmation_lag_seconds", "Age of the oldest unconfirmed trade.", lag)
 
 
 @login_not_required

@@ -1,3 +1,4 @@
+import re
 import sqlite3
 import zipfile
 from contextlib import closing
@@ -8,9 +9,11 @@ from django.core.management import CommandError
 from django.utils import timezone
 
 from portal.operating import backups, logs
-from trading.models import Partition
+from tests.harness.exchange import BEISPIEL, MUSTER
+from trading.models import Partition, Trade
 from trading.runtime.lease import Lease
 from trading.runtime.messages import Request
+from trading.settlement import confirming
 
 SECOND = 10**6
 
@@ -68,3 +71,18 @@ def test_a_request_counts_until_its_deadline_unless_the_clock_was_set_back(left,
 def test_a_lease_from_before_the_clock_was_set_back_is_free(db, seconds, free):
     Partition.objects.create(id=7, lease_until=timezone.now() + timedelta(seconds=seconds))
     assert (Lease.acquire(7) is not None) is free
+
+
+def test_the_metrics_show_that_the_tasks_have_stopped(exchange, client, settings):
+    settings.METRICS_TOKEN = "a-token-for-the-metrics"
+
+    def lag():
+        text = client.get("/metrics", headers={"Authorization": f"Bearer {settings.METRICS_TOKEN}"}).text
+        return float(re.search(r"^parkett_confirmation_lag_seconds (.*)", text, re.MULTILINE)[1])
+
+    exchange[MUSTER].order("buy", 1, "235.00")
+    exchange[BEISPIEL].order("sell", 1, "235.00")
+    Trade.objects.update(time=timezone.now() - timedelta(seconds=90))
+    assert 90 <= lag() < 150
+    confirming.confirm_some()
+    assert lag() == 0

@@ -3,6 +3,7 @@
 import asyncio
 from datetime import timedelta
 
+import redis
 import time_machine
 from celery import Celery
 from channels.layers import get_channel_layer
@@ -10,7 +11,7 @@ from django.utils import timezone
 
 from portal.celery import app
 from portal.operating import scheduler
-from trading.runtime import announcements
+from trading.runtime import announcements, inbox, writer
 
 
 def test_behind_slow_workers_the_queue_stays_short_and_every_task_gets_its_turn(settings, redis_server):
@@ -60,3 +61,14 @@ def test_a_web_process_can_stop_while_redis_is_down(settings, redis_server):
         return (await asyncio.wait([listener], timeout=5))[1]
 
     assert asyncio.run(stop()) == set()
+
+
+def test_a_writer_asks_for_its_lease_only_while_it_reaches_redis(redis_server, monkeypatch):
+    asked, own = [], writer.Writer(0, at_once=False)
+    own._inbox = inbox.RedisInbox(redis.Redis.from_url(redis_server.url), 0)
+    # What happens in each pause between two attempts.
+    pauses = iter([redis_server.kill, lambda: None, own.stop])
+    monkeypatch.setattr(own._stopping, "wait", lambda _: next(pauses)())
+    monkeypatch.setattr(writer.Lease, "acquire", lambda partition, **_: asked.append(partition))
+    own.run()
+    assert asked == [0]

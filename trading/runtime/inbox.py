@@ -27,6 +27,8 @@ class Inbox(Protocol):
 
     def wait(self, request: Request, seconds: float) -> Reply: ...
 
+    def is_reachable(self) -> bool: ...
+
     def take(self, seconds: float) -> list[Request]:
         """For the writer: the waiting requests, oldest first, as soon as there is one."""
 
@@ -66,6 +68,9 @@ class LocalInbox:
             return Reply(failure=Failure.UNKNOWN)
         finally:
             del self._replies[request.id]
+
+    def is_reachable(self) -> bool:
+        return True
 
     def take(self, seconds: float) -> list[Request]:
         with self._arrival:
@@ -113,6 +118,12 @@ class RedisInbox:
         except redis.RedisError:
             popped = None
         return msgpack.decode(popped[1], type=Reply) if popped else Reply(failure=Failure.UNKNOWN)
+
+    def is_reachable(self) -> bool:
+        try:
+            return bool(self._redis.ping())
+        except redis.RedisError:
+            return False
 
     def take(self, seconds: float) -> list[Request]:
         pipeline = self._pipeline().set(self._presence, 1, ex=_PRESENCE_SECONDS)

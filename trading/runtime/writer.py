@@ -44,7 +44,8 @@ class Writer(threading.Thread):
         while not self._stopping.is_set():
             pause = _RETRY_SECONDS
             try:
-                if self._standby and self._lease is None and not self._stays_free():
+                # A writer that is cut off from Redis lets its lease run out, for one that can get the orders.
+                if not self._inbox.is_reachable() or (self._standby and self._lease is None and not self._stays_free()):
                     self._stopping.wait(pause)
                     continue
                 database.end_stalled_transactions(_STALL_SECONDS)

@@ -4,6 +4,7 @@ This follows the writers instead of being part of their commit, so that it costs
 """
 
 from collections.abc import Iterator
+from datetime import datetime
 
 from django.utils import timezone
 
@@ -23,6 +24,14 @@ def behind() -> list[int]:
     """The partitions that have prints without confirmations."""
     done = dict(Progress.objects.values_list("partition", "trade_id"))
     return [partition for partition, last in cursors.present().items() if last > done.get(partition, 0)]
+
+
+def waiting_since() -> datetime | None:
+    """The time of the oldest print without confirmations."""
+    done = dict(Progress.objects.values_list("partition", "trade_id"))
+    times = Trade.objects.order_by("id").values_list("time", flat=True)
+    oldest = [times.filter(partition=partition, id__gt=done.get(partition, 0)).first() for partition in behind()]
+    return min(filter(None, oldest), default=None)
 
 
 def confirm_some() -> bool:
