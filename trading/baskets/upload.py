@@ -141,7 +141,7 @@ def _described(order: NewOrder) -> str:
     shown = Order(instrument_id=order.instrument, side=terms.side, **stated)
     listed = dict(facts.listed(shown, stated) + extras.in_words(terms.extras))
     if terms.stop_trigger:
-        listed[facts.label_of(Order, "stop_trigger")] = shown.get_stop_trigger_display()
+        listed[facts.label_of(Order, "stop_trigger")] = shown.stop_trigger_in_words()
     rest = [f"{label}: {value}" for label, value in listed.items()]
     return " · ".join([f"{shown.get_side_display()} {amount(terms.quantity)}", *rest])
 

@@ -103,7 +103,7 @@ class Order(models.Model):
     def __str__(self) -> str:
         return f"{self.get_side_display()} {self.quantity} {self.instrument_id}"
 
-    def get_stop_trigger_display(self) -> str:
+    def stop_trigger_in_words(self) -> str:
         """What the stop watches under its market model, which may leave the member no choice."""
         if not self.stop_trigger:
             return ""

@@ -132,7 +132,7 @@ def _is_stated(value: Any) -> bool:
 def _fact(order: Order, name: str) -> tuple[str, str]:
     value = getattr(order, name)
     if name == "stop_trigger":
-        return facts.label_of(Order, name), order.get_stop_trigger_display()
+        return facts.label_of(Order, name), order.stop_trigger_in_words()
     return facts.label_of(Order, name), amount(value, 2) if isinstance(value, Decimal) else facts.value_of(order, name)
 
 

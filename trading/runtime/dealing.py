@@ -56,13 +56,13 @@ def answer(engine: Engine, question: DealingQuestion) -> list[Dealings]:
     markets = [engine.markets[symbol] for symbol in symbols if symbol in engine.markets]
     if question.own:
         return [found for market in markets if market.status.requests and (found := _asked(market, question)).requests]
-    licence, idle, dealt = engine.context.entitlements.licence, 0, []
+    idle, dealt = 0, []
     for market in markets:
         status, model = market.status, market.model
         if not (status.requests or status.watches or status.best_service or idle < MAX_IDLE):
             continue
         has_work = model.procedure.commands or model.offer.quoter is Quoter.SPECIALIST
-        if has_work and licence(question.firm, market.listing) is not None:
+        if has_work and _makes(market, question.firm):
             dealt.append(_made(market, question.firm))
             idle += not dealt[-1].is_busy
     return dealt
@@ -70,10 +70,17 @@ def answer(engine: Engine, question: DealingQuestion) -> list[Dealings]:
 
 def makers_of(engine: Engine) -> Makers:
     def makers(symbol: str) -> list[str]:
-        entitlements, listing = engine.context.entitlements, engine.markets[symbol].listing
-        return [firm for firm in sorted(entitlements.licences) if entitlements.licence(firm, listing) is not None]
+        return [firm for firm in sorted(engine.context.entitlements.licences) if _makes(engine.markets[symbol], firm)]
 
     return makers
+
+
+def _makes(market: Market, firm: str) -> bool:
+    """A licence shows a firm the others' requests and orders only while it is admitted to the trading system."""
+    if market.context.entitlements.licence(firm, market.listing) is None:
+        return False
+    member = market.member(firm)
+    return member.admitted and member.trades_on(market.listing)
 
 
 def reports(event: e.Event, makers: Makers) -> Iterator[tuple[str, Content]]:

@@ -2,7 +2,8 @@
 
 import json
 
-from admission.models import Notice
+from admission import services
+from admission.models import Firm, Notice
 from portal.core.staff import StaffGroup
 from tests.harness.exchange import BEISPIEL, FABEL, MUSTER, PROBE
 from tests.harness.models import GETTEX, QUOTRIX, SPECIALIST, TRADEGATE, XETRA, asked, dealt
@@ -169,6 +170,13 @@ def test_the_specialist_is_shown_an_order_and_its_price_has_suffixes_a_log_and_a
     assert [each["suffixes"] for each in probe.results(f"instruments/{SPECIALIST}/trades/")] == [["bG"]]
     assert list(LimitControl.objects.values_list("order", "executed", "late")) == [(order["id"], True, True)]
     assert f"Order {order['id']} was shown" in findings(SPECIALIST)[0][1]
+
+    firm = Firm.objects.get(pk="PROBE")
+    firm.systems = ["equiduct"]
+    services.change(firm, {"systems": ("", "Equiduct")}, actor="test")
+    asked(models.exchange[MUSTER], QUOTRIX, 10)
+    assert probe.results("dealing/") == []
+    assert not Report.objects.filter(firm=firm, content__instrument=QUOTRIX).exists()
 
 
 def test_a_confirmation_has_the_accrued_interest_and_the_brokerage_fee(models, signed_in):
