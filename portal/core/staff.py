@@ -5,7 +5,7 @@ from typing import Any
 from django.apps import apps as installed
 from django.contrib.auth.management import create_permissions
 from django.db import models
-from django.db.models import Q, QuerySet
+from django.db.models import Q, QuerySet, prefetch_related_objects
 from django.utils.translation import gettext_lazy as _
 
 from portal.core.models import User
@@ -51,10 +51,16 @@ _GRANTS: dict[StaffGroup, dict[str, tuple[str, ...]]] = {
 
 
 def is_in(user: Any, group: StaffGroup) -> bool:
-    """Only active staff are in a group, and superusers are in all."""
+    """Only active staff are in a group, and superusers are in all.
+
+    Like its permissions, a user object reads its groups once: each page of the admin asks for every model.
+    """
     if not (getattr(user, "is_active", False) and user.is_staff):
         return False
-    return bool(user.is_superuser or user.groups.filter(name=group.value).exists())
+    if user.is_superuser:
+        return True
+    prefetch_related_objects([user], "groups")
+    return any(each.name == group.value for each in user.groups.all())
 
 
 def staff_of(group: StaffGroup) -> QuerySet[User]:

@@ -82,8 +82,8 @@ class Caller(APIClient):
 
 
 class Exchange:
-    def __init__(self, partitions):
-        self.inboxes = [InlineInbox(partition) for partition in range(partitions)]
+    def __init__(self, inboxes):
+        self.inboxes = inboxes
         self.public = Caller()
         self.feed = Caller(issue_key(user=None, name="Test feed", actor="test")[1])
         self._callers = {}
@@ -122,34 +122,43 @@ def operate(command):
     gateway.events_of(gateway.submit([(Instrument.objects.get(pk="SAP").partition, command)])[0])
 
 
-def _rows(cursor):
+def _rows():
     tables = [*connection.introspection.table_names(), "sqlite_sequence"]
-    return {table: cursor.execute(f'SELECT * FROM "{table}"').fetchall() for table in tables}
+    return {table: connection.connection.execute(f'SELECT * FROM "{table}"').fetchall() for table in tables}
 
 
-_populated = {}
+_made = {}
+
+
+def _make_or_copy(key, make, *, from_the_future=True):
+    """Tests of one minute that begin with the same rows get a copy of what `make` wrote for the first of them."""
+    key, before = (key, int(time.time() // 60)), _rows()
+    if key not in _made or _made[key][0] != before or (_made[key][2] > time.time() and not from_the_future):
+        made = make()
+        _made[key] = before, _rows(), time.time()
+        return made
+    for table, rows in _made[key][1].items():
+        if rows != before[table]:
+            connection.connection.execute(f'DELETE FROM "{table}"')
+            if rows:
+                marks = ", ".join("?" * len(rows[0]))
+                connection.connection.executemany(f'INSERT INTO "{table}" VALUES ({marks})', rows)
 
 
 @pytest.fixture
 def cast(db, settings):
-    """The demo's firms, people and instruments, with no engine. Tests of one minute get copies of the same rows."""
+    """The demo's firms, people and instruments, with no engine."""
     KNOWN_PARTITIONS.clear()
-    key = int(time.time() // 60), settings.PARTITIONS
-    with connection.cursor() as cursor:
-        before = _rows(cursor)
-        if key not in _populated or _populated[key][0] != before:
-            population.populate()
-            _populated[key] = before, _rows(cursor)
-            return
-        for table, rows in _populated[key][1].items():
-            if rows != before[table]:
-                cursor.execute(f'DELETE FROM "{table}"')
-                cursor.executemany(f'INSERT INTO "{table}" VALUES ({", ".join(["%s"] * len(rows[0]))})', rows)
+    _make_or_copy(("cast", settings.PARTITIONS), population.populate)
 
 
 @pytest.fixture
 def exchange(cast, settings, monkeypatch):
-    exchange = Exchange(settings.PARTITIONS)
+    def start():
+        return [InlineInbox(partition) for partition in range(settings.PARTITIONS)]
+
+    # An engine's time never runs backwards, whereas tests set the clock back.
+    exchange = Exchange(_make_or_copy("journal", start, from_the_future=False) or start())
     monkeypatch.setattr(gateway, "inbox_of", exchange.inboxes.__getitem__)
     return exchange
 

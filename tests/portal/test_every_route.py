@@ -9,6 +9,7 @@ from django.test import Client
 from portal.core.models import User
 from tests.harness.world import EMAILS, SECRET, path_of, patterns
 from tests.portal import routes as r
+from tests.portal.fuzz.junk import DEPTH
 from trading.models import Partition
 
 
@@ -36,6 +37,10 @@ def is_turned_away(response, route):
     return response.status_code in (401, 403, 404) and not route.startswith("my-account/")
 
 
+# The admin is walked whole by staff, a visitor and the outsider, who has every role of a firm. These take turns.
+IN_TURN = sorted(EMAILS.keys() - {r.STAFF, r.OUTSIDER})
+
+
 @pytest.mark.parametrize("role", sorted(r.ANYONE))
 def test_each_role_gets_what_is_its_own_and_nothing_else(exchange, world, role):
     keys, ids = world
@@ -44,7 +49,9 @@ def test_each_role_gets_what_is_its_own_and_nothing_else(exchange, world, role):
     if role in EMAILS:
         browser.force_login(User.objects.get(email=EMAILS[role]))
     session, written = browser.cookies.get("sessionid"), list(Partition.objects.values_list("sequence"))
-    for route, view in patterns():
+    for number, (route, view) in enumerate(patterns()):
+        if DEPTH == 1 and route.startswith("admin/") and role in IN_TURN and role != IN_TURN[number % len(IN_TURN)]:
+            continue
         by_api = route.startswith(("api/", "^api/"))
         if (path := path_of(route, ids)) is None or (role not in (*EMAILS, r.VISITOR) and not by_api):
             continue
