@@ -23,7 +23,8 @@ class Scheduler(beat.Scheduler):
         self._follow_the_clock()
         connection: Any = self.connection
         try:
-            waiting = self.producer.channel.queue_declare(QUEUE).message_count
+            channel: Any = self.producer.channel
+            waiting = channel.queue_declare(QUEUE).message_count
         except connection.connection_errors + connection.channel_errors as error:
             log.warning("No task is triggered until the broker is back: %s", error)
             self.close()
@@ -31,8 +32,9 @@ class Scheduler(beat.Scheduler):
         return super().tick(*args, **kwargs) if waiting < MAX_WAITING else _PAUSE_SECONDS
 
     def setup_schedule(self) -> None:
-        entries = self.app.conf.beat_schedule
-        self.merge_inplace({name: {**entry, "options": {"queue": QUEUE}} for name, entry in entries.items()})
+        given = self.app.conf.beat_schedule
+        entries: Any = {name: {**entry, "options": {"queue": QUEUE}} for name, entry in given.items()}
+        self.merge_inplace(entries)
 
     def _follow_the_clock(self) -> None:
         """Celery would wait until a clock that was set back has caught up with each task's last run."""
