@@ -40,7 +40,8 @@ class ActForm(ModelForm):
                 field.empty_label = _("Choose …") if field.required else _("None")
             elif isinstance(field, forms.TypedChoiceField):
                 blank = _("Choose …") if field.required else _("None")
-                field.choices = [(key, blank if text == "---------" else text) for key, text in field.choices]
+                choices: Any = field.choices
+                field.choices = [(key, blank if text == "---------" else text) for key, text in choices]
             elif isinstance(field, forms.DateField):
                 field.widget = forms.DateInput({"type": "date"}, "%Y-%m-%d")
                 field.validators = [*field.validators, _not_too_far]

@@ -41,3 +41,7 @@ def test_a_page_says_how_late_it_is_and_still_moves(still_demo, visitor):
     expect(page.locator('[data-vbbo="ask"]')).to_have_text("236.0000")
     expect(page.locator("#reference-books")).to_contain_text("234.00")
     photograph(page, "delay-instrument")
+    # Of the 100 asked for, the home market bids for 10 and our book for 3.
+    expect(page.locator('[data-vbbo="thin"]')).to_contain_text("bids for only 13")
+    page.get_by_label("For a quantity of").fill("10")
+    expect(page.locator('[data-vbbo="thin"]')).to_be_hidden()
