@@ -192,6 +192,8 @@ class Lifecycle:
         return count
 
     def name_of(self, entry: AuditEntry) -> str:
+        if entry.action.endswith(".enter"):
+            return _("Entered by the exchange")
         transition = self.transitions.get(entry.action.partition(".")[2])
         return str(transition.done) if transition else capfirst(entry.summary.partition(": ")[2])
 

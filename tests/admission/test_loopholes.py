@@ -135,6 +135,8 @@ def test_a_licence_that_staff_enter_directly_can_be_used_at_once(exchange, staff
     staff.client.post("/admin/admission/licence/add/", licence | {"pool_quantity": 0, "price_improvement": 0})
     quote = {"instrument": "SAP", "bid": "230.00", "bid_quantity": 100, "ask": "240.00", "ask_quantity": 100}
     assert exchange[MUSTER].post("quotes/", quote).status_code == 200
+    page = staff.client.get(f"/admin/admission/licence/{Licence.objects.get(firm='MUSTER').pk}/change/")
+    assert "Entered by the exchange" in page.text
 
 
 def test_a_security_leaves_the_freiverkehr_before_it_enters_the_regulated_market(exchange, staff):
