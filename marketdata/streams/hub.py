@@ -4,7 +4,6 @@ import asyncio
 import logging
 from collections import Counter, deque
 from collections.abc import Collection, Sequence
-from contextlib import suppress
 from itertools import takewhile
 from typing import NamedTuple, Protocol
 
@@ -13,6 +12,7 @@ from marketdata.models import Policy
 from marketdata.streams import late, reads
 from marketdata.streams.reads import Frame, Print
 from portal.core.api.problems import Problem
+from portal.core.waiting import until_set
 from trading.cursors import Position
 from trading.engine.views import VbboQuote
 from trading.runtime import announcements, gateway
@@ -108,8 +108,7 @@ class Hub:
 
     async def _follow(self) -> None:
         while True:
-            with suppress(TimeoutError):
-                await asyncio.wait_for(self._announced.wait(), _LATE_POLL_SECONDS if self.delay else _POLL_SECONDS)
+            await until_set(self._announced, _LATE_POLL_SECONDS if self.delay else _POLL_SECONDS)
             self._announced.clear()
             try:
                 self._apply(await _changes_since(self._seen, self.delay))

@@ -3,7 +3,7 @@
 import asyncio
 import logging
 from collections import deque
-from contextlib import nullcontext, suppress
+from contextlib import nullcontext
 from itertools import takewhile
 from typing import Any, NamedTuple
 
@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 
 from portal.core import database
 from portal.core.api.problems import Problem
+from portal.core.waiting import until_set
 from trading.cursors import Position
 from trading.models import Report
 from trading.runtime import announcements, reports
@@ -107,8 +108,7 @@ class Hub:
 
     async def _follow(self) -> None:
         while True:
-            with suppress(TimeoutError):
-                await asyncio.wait_for(self._announced.wait(), _POLL_SECONDS)
+            await until_set(self._announced, _POLL_SECONDS)
             self._announced.clear()
             try:
                 await self._read(dict(self._feeds))

@@ -4,7 +4,6 @@ import asyncio
 import logging
 import time
 from collections.abc import Coroutine
-from contextlib import suppress
 from dataclasses import replace
 from itertools import islice, takewhile
 from typing import Any, NamedTuple
@@ -18,6 +17,7 @@ from admission.sockets import Caller
 from portal.core.api.parsing import StrictSerializer, validated
 from portal.core.api.problems import Problem
 from portal.core.models import Role
+from portal.core.waiting import until_set
 from trading import services, tethers
 from trading.cursors import Position
 from trading.models import Tether
@@ -199,8 +199,7 @@ class MemberSocket(GuardedSocket):
         }
 
     async def _stream(self) -> None:
-        with suppress(TimeoutError):
-            await asyncio.wait_for(self._begun.wait(), GRACE_SECONDS)
+        await until_set(self._begun, GRACE_SECONDS)
         while True:
             self._wake.clear()
             for partition in list(self._position):
