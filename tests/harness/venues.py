@@ -8,8 +8,10 @@ import subprocess
 import sys
 import tempfile
 from contextlib import closing, contextmanager
+from datetime import datetime
 from functools import cache
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
 import httpx
 import pytest
@@ -21,6 +23,8 @@ from tests.harness.servers import eventually, free_port
 PARKETT = [sys.executable, "-m", "tests.harness.launch"]
 # For httpx on plain HTTP. Each client would otherwise load every root certificate.
 PLAIN = {"trust_env": False, "verify": ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)}
+DATABASE, ACCESS = "parkett.sqlite3", "demo-access.json"
+_NO_BEARING_ON_SET_UP = {"PARKETT_DATA_DIR", "PARKETT_PARTITIONS", "PARKETT_TESTS_TRAPS"}
 
 
 def launch(program, arguments, environment, stdout, stderr, family):
@@ -33,10 +37,26 @@ def launch(program, arguments, environment, stdout, stderr, family):
 def empty_tables():
     """An SQLite file with no rows yet, which spares each demo its migrations. `serve` starts from nothing."""
     with tempfile.TemporaryDirectory() as folder:
-        Venue(Path(folder)).run("migrate", "-v0", "--skip-checks", "--data-dir", folder)
-        with closing(sqlite3.connect(f"{folder}/parkett.sqlite3")) as database:
-            database.execute("PRAGMA journal_mode=DELETE")
-        return Path(folder, "parkett.sqlite3").read_bytes()
+        venue = Venue(Path(folder))
+        venue.run("migrate", "-v0", "--skip-checks")
+        return _whole_database(venue)
+
+
+@cache
+def still_demo_files(partitions, day):
+    """What `parkett demo --still` sets up before it starts its engine."""
+    with tempfile.TemporaryDirectory() as folder:
+        venue = Venue(Path(folder), PARKETT_PARTITIONS=partitions)
+        venue.lay_down({DATABASE: empty_tables()})
+        code = "from portal.management.commands.demo import Command; Command().prepare('', {'still': True})"
+        venue.run("shell", "--no-imports", "-c", code)
+        return {DATABASE: _whole_database(venue), ACCESS: (venue.data / ACCESS).read_bytes()}
+
+
+def _whole_database(venue):
+    with closing(sqlite3.connect(venue.data / DATABASE)) as database:
+        database.execute("PRAGMA journal_mode=DELETE")
+    return (venue.data / DATABASE).read_bytes()
 
 
 @cache
@@ -74,11 +94,17 @@ class Venue:
         with (self.folder / f"{name}.log").open("a") as log:
             self.processes[name] = launch(self.program, arguments, self.environment, log, log, "servers")
 
+    def lay_down(self, files):
+        self.data.mkdir(mode=0o700)
+        for name, content in files.items():
+            (self.data / name).write_bytes(content)
+
     def start(self, *command):
         """Returns once the venue takes orders. With Redis, web, worker and beat are a process each."""
         if not (command or self.distributed or self.data.exists()):
-            self.data.mkdir(mode=0o700)
-            (self.data / "parkett.sqlite3").write_bytes(empty_tables())
+            own = self.environment.keys() - plain_environment().keys() - _NO_BEARING_ON_SET_UP
+            usual = self.environment.get("PARKETT_PARTITIONS", "1"), datetime.now(ZoneInfo("Europe/Berlin")).date()
+            self.lay_down({DATABASE: empty_tables()} if own else still_demo_files(*usual))
         web = [*(command or ["demo", "--still"]), "--port", str(self.port)]
         self.spawn("web", *web, *(["--web-only"] if self.distributed else []))
         if self.distributed:
@@ -117,7 +143,7 @@ class Venue:
         return (self.folder / f"{name}.log").read_text()
 
     def access(self, email=None):
-        access = json.loads((self.data / "demo-access.json").read_text())
+        access = json.loads((self.data / ACCESS).read_text())
         return next(user for user in access["users"] if user["email"] == email) if email else access
 
     def api(self, email=None, *, key=None):
