@@ -30,7 +30,7 @@ def test_the_first_administrator_enrols_and_then_needs_a_code_for_the_admin(embe
     app = accounts.create_administrator(page, embedded, CHIEF)
     expect(page.locator("#user-tools .unread")).to_contain_text("1")
     look(page, "admin-header")
-    click(page, "Users", "link")
+    page.locator("#core-user").get_by_role("link", name="Users").click()
     look(page, "admin-users")
     click(page, "Log out")
 
