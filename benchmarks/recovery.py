@@ -43,7 +43,10 @@ def failover() -> None:
 def with_a_long_history() -> None:
     with distributed() as venue:
         venue.stop()
-        (short, few), (long, many) = _after(venue, [0]), _after(venue, list(range(1, 10)))
+        add_days(venue, range(1))
+        short, few = measure(venue)
+        add_days(venue, range(1, 10))
+        long, many = measure(venue)
         check(query(venue, "SELECT count(*) FROM trading_trade") == 10 * ORDERS_A_DAY, "trades are missing")
     met = long < 10 and long <= 2 * short
     show("Restart after 100,000 and a million commands", f"{short:.1f} s, {long:.1f} s", "10 s, twice as long", met)
@@ -52,11 +55,14 @@ def with_a_long_history() -> None:
         show(path, f"{few[path]:.0f} ms, {many[path]:.0f} ms", "200 ms, twice as long", met)
 
 
-def _after(venue: Venue, days: list[int]) -> tuple[float, dict[str, float]]:
-    """Seconds from starting the worker until it takes orders, and each page's median in milliseconds."""
+def add_days(venue: Venue, days: range) -> None:
     subprocess.run([sys.executable, "-m", "benchmarks.history", *map(str, days)], env=venue.environment, check=True)
     query(venue, "VACUUM ANALYZE")
     (venue.folder / "days").write_text(str(days[-1]))
+
+
+def measure(venue: Venue) -> tuple[float, dict[str, float]]:
+    """Seconds from starting the worker until it takes orders, and each page's median in milliseconds."""
     venue.spawn("web", "demo", "--still", "--web-only", "--port", str(venue.port))
     with httpx.Client(base_url=venue.url, trust_env=False, timeout=60) as browser:
         page = eventually(lambda: browser.get("/sign-in/"), ignoring=[httpx.TransportError])

@@ -31,7 +31,7 @@ def distributed(**environment: str) -> Iterator[Venue]:
         try:
             yield venue.start()
             check(not any("Traceback" in venue.log(name) for name in venue.processes), "a process has logged a fault")
-            venue.run("verify")
+            venue.run("verify", seconds=3600)
         except BaseException:
             venue.close()
             raise

@@ -76,12 +76,12 @@ class Venue:
         self.program, self.workers, self.processes = PARKETT, {"worker": []}, {}
         self._clients = []
 
-    def run(self, *arguments, status=0):
+    def run(self, *arguments, status=0, seconds=120):
         """Runs a command to its end, and checks how it exits."""
         with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as errors:
             process = launch(self.program, [*map(str, arguments)], self.environment, out, errors, "commands")
             try:
-                process.wait(120)
+                process.wait(seconds)
             finally:
                 process.kill()
             out.seek(0)
