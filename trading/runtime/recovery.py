@@ -2,15 +2,18 @@
 
 import logging
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
 
 from msgspec.structs import replace
 
 from trading.engine.engine import Engine
 from trading.engine.events import Event, Traded
-from trading.models import Partition
+from trading.models import Partition, Snapshot
 from trading.runtime import journal, snapshots
 
 log = logging.getLogger(__name__)
+
+_PROGRESS_SECONDS = 0.25
 
 
 def recover(head: Partition, progress: Callable[[], None] = lambda: None) -> tuple[Engine, int]:
@@ -18,7 +21,7 @@ def recover(head: Partition, progress: Callable[[], None] = lambda: None) -> tup
     checkpoint = snapshots.last_checkpoint(head.id)
     for snapshot in snapshots.newest_first(head.id).filter(sequence__gte=checkpoint):
         try:
-            engine, start = snapshots.load(snapshot), snapshot.sequence
+            engine, start = _load(snapshot, progress), snapshot.sequence
             break
         except journal.Damaged as damage:
             if snapshot.checkpoint:
@@ -28,6 +31,15 @@ def recover(head: Partition, progress: Callable[[], None] = lambda: None) -> tup
         engine, start = snapshots.empty(head.id), 0
     replay(engine, start, head, lambda _: progress())
     return engine, start
+
+
+def _load(snapshot: Snapshot, progress: Callable[[], None]) -> Engine:
+    """A large state takes longer than a lease lasts, and two writers would take the partition from each other."""
+    with ThreadPoolExecutor(1, "recovery") as pool:
+        loading = pool.submit(snapshots.load, snapshot)
+        while not wait([loading], _PROGRESS_SECONDS).done:
+            progress()
+    return loading.result()
 
 
 def replay(engine: Engine, start: int, head: Partition, after_each: Callable[[int], None]) -> None:

@@ -1,5 +1,7 @@
 """One partition's writer: commits, faults and recovery."""
 
+import threading
+
 import pytest
 from django.db import DatabaseError
 
@@ -10,8 +12,8 @@ from trading.engine import commands
 from trading.engine.engine import Engine
 from trading.engine.terms import Terms
 from trading.engine.vocabulary import Side
-from trading.models import JournalEntry, Order, ReferenceEntry, Snapshot
-from trading.runtime import journal
+from trading.models import JournalEntry, Order, Partition, ReferenceEntry, Snapshot
+from trading.runtime import journal, recovery, snapshots
 from trading.runtime.books import Books
 from trading.runtime.lease import Deposed, Lease
 from trading.runtime.messages import Failure, Request
@@ -79,6 +81,14 @@ def test_reference_books_are_conflated_unless_an_order_lies_between(inbox):
     assert journalled[-3:] == [books[1], buy("a"), books[3]]
     assert books[0] not in journalled
     assert ReferenceEntry.objects.count() == 1
+
+
+def test_a_writer_keeps_its_lease_while_a_snapshot_loads(exchange, inbox, monkeypatch):
+    inbox.ledger.close()
+    renewed, load = threading.Event(), snapshots.load
+    monkeypatch.setattr(snapshots, "load", lambda snapshot: renewed.wait(10) and load(snapshot))
+    engine, _ = recovery.recover(Partition.objects.get(id=inbox.ledger.partition), renewed.set)
+    assert "SAP" in engine.markets
 
 
 def test_a_damaged_snapshot_falls_back_on_an_earlier_one(exchange, inbox, settings):
