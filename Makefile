@@ -3,7 +3,7 @@ BIN := .venv/bin
 # One more than there are cores, because live tests also wait.
 WORKERS ?= $(shell $(PYTHON) -c 'import os; print(min(os.cpu_count() + 1, 5))')
 
-.PHONY: demo test check bench pins
+.PHONY: demo test check bench messages pins
 
 demo: .venv/base.installed
 	@exec $(BIN)/parkett demo $(ARGS)
@@ -22,6 +22,9 @@ check: .venv/dev.installed
 bench: .venv/dev.installed
 	@$(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint requirements/dev.txt --editable '.[bench]'
 	$(BIN)/python -m benchmarks $(ARGS)
+
+messages: .venv/base.installed
+	$(BIN)/python -m portal.core.language
 
 # Needs uv. Keeps the pinned versions unless ARGS=--upgrade.
 COMPILE = uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate $(ARGS)

@@ -23,6 +23,7 @@ from admission.models import Notice
 from admission.models.notices import NoticeQuerySet
 from marketdata.delay.sight import sight_of
 from portal.core.api.parsing import TextField, TimeField, validated
+from portal.core.language import retell
 from portal.core.pages import tables as parts
 
 FEED_LENGTH = 50
@@ -39,10 +40,10 @@ def _visible(request: Any) -> NoticeQuerySet:
 class NoticeTable(parts.Table):
     published_at = parts.Time(verbose_name=_("Published"))
     title = tables.Column(_("Notice"), attrs={"td": {"class": "wrap"}})
-    rule = tables.Column(_("Rule"), attrs=parts.WIDE_ONLY)
+    rule = parts.Retold(_("Rule"), attrs=parts.WIDE_ONLY)
 
     def render_title(self, record: Notice) -> str:
-        return format_html('<a href="{}">{}</a>', reverse("notice", args=[record.pk]), record.title)
+        return format_html('<a href="{}">{}</a>', reverse("notice", args=[record.pk]), retell(record.title))
 
     def value_title(self, value: str) -> str:
         return value

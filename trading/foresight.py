@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from django.utils import timezone
-from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop as _
 
 from admission.models import Instrument
 from portal.core import clock
@@ -16,7 +16,7 @@ from trading.instruments import available, ladder_of, offer_of
 
 
 def faults(instrument: Instrument, terms: Terms) -> Iterator[tuple[str, str]]:
-    """Each field that is not on offer, off the tick, off the lot or in the past, with a message."""
+    """Each field that is not on offer, off the tick, off the lot or in the past, with a message in English."""
     yield from _not_on_offer(instrument, terms)
     rules, ladder = MODELS[instrument.segment.model].rules, ladder_of(instrument)
     for name, price in (
@@ -25,10 +25,10 @@ def faults(instrument: Instrument, terms: Terms) -> Iterator[tuple[str, str]]:
         ("second_price", terms.more.second_price),
     ):
         if price and not ladder.allows(price):
-            nearest = map(format_price, filter(None, (ladder.round_down(price), ladder.round_up(price))))
+            nearest = " or ".join(map(format_price, filter(None, (ladder.round_down(price), ladder.round_up(price)))))
             words = {"price": format_price(price), "tick": format_price(ladder.tick_at(price))}
             detail = _("%(price)s is not on the tick of %(tick)s. Use %(nearest)s.")
-            yield name, f"{detail % (words | {'nearest': _(' or ').join(nearest)})} ({rules[Code.PRICE_NOT_ON_TICK]})"
+            yield name, f"{detail % (words | {'nearest': nearest})} ({rules[Code.PRICE_NOT_ON_TICK]})"
     for name, quantity in (("quantity", terms.quantity), ("peak_quantity", terms.peak_quantity)):
         waits_for_an_auction = name == "quantity" and offer_of(instrument).odd_lots
         if quantity and quantity % instrument.lot and not waits_for_an_auction:

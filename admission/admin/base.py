@@ -11,6 +11,7 @@ from admission.workflows import FIRM
 from admission.workflows.base import Workflow
 from portal.core import database, facts
 from portal.core.admin.base import AuditedAdmin, actor
+from portal.core.language import as_the_reader, in_english
 from portal.core.lifecycle import Who
 
 
@@ -28,7 +29,7 @@ class AdmissionAdmin(AuditedAdmin):
     ) -> Any:
         if request.method != "POST":
             return super().changeform_view(request, object_id, form_url, extra_context)
-        with database.one_at_a_time():
+        with database.one_at_a_time(), as_the_reader():
             record = self._record(request, object_id) if object_id and "revision" in request.POST else None
             if record is not None and str(getattr(record, "revision", "")) != request.POST["revision"]:
                 detail = _("%(record)s has changed since you opened it, so nothing was saved.")
@@ -39,6 +40,7 @@ class AdmissionAdmin(AuditedAdmin):
     def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
         """Left to `save_related`, because the engine must hear of a record together with its rows."""
 
+    @in_english()
     def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
         def related() -> None:
             super(AdmissionAdmin, self).save_related(request, form, formsets, change)

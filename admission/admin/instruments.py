@@ -25,6 +25,7 @@ from admission.models import ExchangeRate, Inclusion, Instrument, Notice, Segmen
 from portal.core.admin.base import AuditedAdmin, actor
 from portal.core.admin.operations import OperationsAdmin
 from portal.core.amounts import AmountField, plain
+from portal.core.language import in_english
 from portal.core.uploads.links import UploadAdmin
 
 _MAX_STEPS = 100
@@ -152,6 +153,7 @@ class ExchangeRateAdmin(UploadAdmin, OperationsAdmin):
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
         return [] if obj is None else ["currency"]
 
+    @in_english()
     def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
         if change and form.changed_data == ["rate"]:
             obj.day = timezone.localdate()

@@ -7,6 +7,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from admission.validators import MAX_QUANTITY
+from portal.core.language import retell
 
 _X, _T, _Q, _G, _S = ("xetra",), ("tradegate",), ("quotrix",), ("gettex",), ("specialist",)
 
@@ -41,7 +42,7 @@ class Option(NamedTuple):
     default: int | bool | None = None
 
     def formfield(self) -> forms.Field:
-        field: forms.Field = self.kind(label=self.label, help_text=self.rule, required=False)
+        field: forms.Field = self.kind(label=self.label, help_text=retell(self.rule), required=False)
         return field
 
 

@@ -197,7 +197,9 @@ def _tell_invitee(invitation: Invitation, subject: str, text: str, link: str = "
     if user := User.objects.filter(email=invitation.email).first():
         notify([user], subject=subject, text=text, link=link)
     else:
-        mail.queue([invitation.email], subject=subject, text=text, link=link)
+        # A newcomer has no language yet, and most likely shares the inviter's.
+        language = invitation.invited_by.language
+        mail.queue([invitation.email], subject=subject, text=text, link=link, language=language)
 
 
 def _tell_firm(firm: Firm, news: str, *knowing: User) -> None:

@@ -9,9 +9,11 @@ from marketdata.delay import recorder
 from marketdata.models import Policy
 from marketdata.quality import sums
 from portal.core import audit
+from portal.core.language import in_english
 from trading.runtime import announcements
 
 
+@in_english()
 def change(*, delay_seconds: int, public_reference_books: bool, actor: audit.Actor) -> None:
     """In force at once. Call this outside a transaction, because it asks the engine."""
     old, values = Policy.current(), {"delay_seconds": delay_seconds, "public_reference_books": public_reference_books}

@@ -4,12 +4,14 @@ from typing import Any
 
 from django.db import models
 
+from portal.core.language import in_english
 from portal.core.models import AuditEntry, User
 
 # A person, or the name of what acts without one, such as "command line".
 Actor = User | str
 
 
+@in_english()
 def entry(*, actor: Actor, verb: str, subject: models.Model, reason: str = "", **details: Any) -> AuditEntry:
     """An unsaved entry, whose action is the kind of record and the verb: "firm.suspend"."""
     return AuditEntry(

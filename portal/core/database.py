@@ -12,6 +12,8 @@ from django.db import DEFAULT_DB_ALIAS, OperationalError, connection, connection
 from django.db.migrations.executor import MigrationExecutor
 from filelock import FileLock
 
+from portal.core.language import in_english
+
 _SETUP_LOCK = 0x7061726B
 _ACT_LOCK = 0x7061726C
 _TRUSTED_SECONDS = 1
@@ -63,8 +65,9 @@ def one_at_a_time() -> Iterator[None]:
     """A transaction that waits for all others of its kind. SQLite's one write lock does that already.
 
     Decisions are rare and reach across records, so one lock is simpler than an order of many, and cannot deadlock.
+    What a decision words is stored, so it is English whoever takes it.
     """
-    with transaction.atomic():
+    with transaction.atomic(), in_english():
         if connection.vendor == "postgresql":
             with connection.cursor() as cursor:
                 # A process that stalls or vanishes in here would hold up every decision for good.

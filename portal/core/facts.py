@@ -14,6 +14,7 @@ from django.utils.formats import date_format
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
+from portal.core.language import in_english, retell
 from portal.core.models import AuditEntry
 from portal.core.templatetags.parts import amount
 
@@ -95,7 +96,9 @@ def timeline(record: models.Model, lifecycle: "Lifecycle | None") -> list[Moment
 
 def moment(record: models.Model, entry: AuditEntry, lifecycle: "Lifecycle | None") -> Moment:
     summary = lifecycle.name_of(entry) if lifecycle else entry.summary
-    return Moment(summary, entry.time, entry.actor, entry.reason, detail_lines(type(record), entry.details))
+    with in_english():
+        lines = detail_lines(type(record), entry.details)
+    return Moment(summary, entry.time, entry.actor_in_words, entry.reason_in_words, [retell(line) for line in lines])
 
 
 def detail_lines(model: type[models.Model], details: dict[str, Any]) -> list[str]:

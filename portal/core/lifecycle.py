@@ -13,6 +13,7 @@ from django.utils.translation import gettext as _
 
 from portal.core import audit, database, facts
 from portal.core.forms import ActForm
+from portal.core.language import retell
 from portal.core.models import AuditEntry, User
 from portal.core.staff import StaffGroup, is_in
 
@@ -28,6 +29,10 @@ class NotAllowed(Exception):
     def __init__(self, detail: "StrOrPromise", rule: str | None = None) -> None:
         super().__init__(f"{detail} ({rule})" if rule else str(detail))
         self.detail, self.rule = str(detail), rule
+
+    def __str__(self) -> str:
+        """In the language of the page that shows it."""
+        return f"{retell(self.detail)} ({retell(self.rule)})" if self.rule else retell(self.detail)
 
 
 class WrongRole(NotAllowed):
@@ -68,6 +73,14 @@ class Who:
 
 
 SYSTEM = Who()
+_BY_MODEL: dict[str, "Lifecycle"] = {}
+
+
+def name_of_act(entry: AuditEntry) -> str:
+    """What its record's life cycle calls an entry's act. Empty if it is none of that table's."""
+    lifecycle = _BY_MODEL.get(entry.subject_type)
+    transition = lifecycle and lifecycle.transitions.get(entry.action.partition(".")[2])
+    return str(transition.done) if transition else ""
 
 
 @dataclass
@@ -131,6 +144,9 @@ class Lifecycle:
     stakes: Callable[[Any], str] = lambda record: ""
     # Selects the records that await a decision by staff.
     awaiting: Q | None = None
+
+    def __post_init__(self) -> None:
+        _BY_MODEL[self.model._meta.label_lower] = self
 
     def after(self, step: Step) -> None:
         """Runs last in every act's transaction."""

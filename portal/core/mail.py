@@ -19,6 +19,7 @@ from django.db import transaction
 from django.utils import timezone
 from kombu.exceptions import OperationalError
 
+from portal.core.language import ENGLISH, retell, speaking
 from portal.core.models import Mail, Venue
 from portal.core.models.messages import SUBJECT_LENGTH
 
@@ -44,10 +45,12 @@ def one_line(text: str) -> str:
     return line if len(line) <= SUBJECT_LENGTH else line[: SUBJECT_LENGTH - 1] + "…"
 
 
-def queue(recipients: Collection[str], *, subject: str, text: str, link: str = "") -> None:
-    """Writes each address a mail of its own. `link` is a path, and becomes the last line."""
+def queue(recipients: Collection[str], *, subject: str, text: str, link: str = "", language: str = "") -> None:
+    """Writes each address a mail of its own, retold in `language`. `link` is a path, and becomes the last line."""
     if not recipients:
         return
+    with speaking(language or ENGLISH):
+        subject, text = retell(subject), retell(text)
     body = f"{text.strip()}\n\n{absolute(link)}\n" if link else f"{text.strip()}\n"
     Mail.objects.bulk_create(Mail(recipient=each, subject=one_line(subject), body=body) for each in recipients)
     transaction.on_commit(_wake_the_worker, robust=True)

@@ -1,12 +1,13 @@
 // An instrument's candles and day figures. Each print makes it ask the venue again, at most once a second.
 import { CandlestickSeries, HistogramSeries, createChart } from "../vendor/lightweight-charts/lightweight-charts-5.4.0.js";
-import { price, quantity, showChange } from "./figures.js";
+import { dayAndMonth, locale, price, quantity, showChange } from "./figures.js";
 import { paced } from "./pace.js";
 
 const { symbol, decimals } = JSON.parse(document.getElementById("live").textContent);
 const holder = document.getElementById("chart"), picker = document.getElementById("interval");
-const berlin = (options) => (seconds) => new Date(seconds * 1000).toLocaleString("en-GB", { timeZone: "Europe/Berlin", ...options });
-const clock = berlin({ timeStyle: "short" }), day = berlin({ day: "numeric", month: "short" });
+const berlin = (options) => (seconds) => new Date(seconds * 1000).toLocaleString(locale, { timeZone: "Europe/Berlin", ...options });
+const clock = berlin({ timeStyle: "short" }), day = berlin(dayAndMonth);
+const axis = new Intl.NumberFormat(locale, { minimumFractionDigits: decimals, maximumFractionDigits: decimals });
 
 // The library's own logo needs an inline style, so the page credits it in words.
 const chart = createChart(holder, {
@@ -14,10 +15,10 @@ const chart = createChart(holder, {
   layout: { attributionLogo: false, background: { color: "transparent" } },
   handleScroll: { mouseWheel: false, vertTouchDrag: false },
   handleScale: { mouseWheel: false },
-  localization: { locale: "en-GB", timeFormatter: (time) => (picker.value === "1d" ? day(time) : `${day(time)} ${clock(time)}`) },
+  localization: { locale, timeFormatter: (time) => (picker.value === "1d" ? day(time) : `${day(time)} ${clock(time)}`) },
   timeScale: { rightOffset: 2, tickMarkFormatter: (time, kind) => (picker.value === "1d" || kind < 3 ? day : clock)(time), timeVisible: true },
 });
-const candles = chart.addSeries(CandlestickSeries, { priceFormat: { precision: decimals, minMove: 10 ** -decimals } });
+const candles = chart.addSeries(CandlestickSeries, { priceFormat: { type: "custom", formatter: axis.format, minMove: 10 ** -decimals } });
 const volume = chart.addSeries(HistogramSeries, { priceScaleId: "", priceFormat: { type: "volume" }, color: "#8892a066", lastValueVisible: false, priceLineVisible: false });
 candles.priceScale().applyOptions({ scaleMargins: { top: 0.08, bottom: 0.26 } });
 volume.priceScale().applyOptions({ scaleMargins: { top: 0.8, bottom: 0 } });

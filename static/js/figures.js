@@ -1,10 +1,11 @@
 // Showing prices, quantities and times. Prices stay strings, so no digit is lost to a float.
-const locale = document.documentElement.lang === "en" ? "en-GB" : document.documentElement.lang;
+export const locale = document.documentElement.lang === "en" ? "en-GB" : document.documentElement.lang;
 const whole = new Intl.NumberFormat(locale);
 const point = whole.formatToParts(0.5).find((part) => part.type === "decimal").value;
 const timeZone = "Europe/Berlin";
 const clock = new Intl.DateTimeFormat(locale, { timeZone, timeStyle: "medium" });
-const calendar = new Intl.DateTimeFormat(locale, { timeZone, day: "numeric", month: "short" });
+export const dayAndMonth = point === "," ? { day: "2-digit", month: "2-digit" } : { day: "numeric", month: "short" };
+const calendar = new Intl.DateTimeFormat(locale, { timeZone, ...dayAndMonth });
 
 export const quantity = (number) => whole.format(number);
 
@@ -46,11 +47,21 @@ export function showChange(element, percent) {
   element.replaceChildren(Object.assign(document.createElement("span"), { className, textContent: `${sign}${price(size, 2)}%` }));
 }
 
-// A typed or published price as a BigInt, or null. A comma that could mark thousands is not read.
+// A published price as a BigInt, or null.
 export function millionths(text) {
-  const match = /^\s*(?![1-9]\d{0,2},\d{3}\s*$)(\d{1,9})(?:[.,](\d{1,6}))?\s*$/.exec(text ?? "");
+  const match = /^(\d{1,9})(?:\.(\d{1,6}))?$/.exec(text ?? "");
   return match && BigInt(match[1] + (match[2] ?? "").padEnd(6, "0"));
 }
+
+// The same for a typed one, as the venue will read it. A mark that could stand for thousands or decimals is not read.
+export function typedMillionths(typed) {
+  const text = typed.trim();
+  if ((point === "," ? /^[1-9]\d{0,2}\.\d{3}$/ : /^[1-9]\d{0,2},\d{3}$/).test(text)) return null;
+  const isGrouped = point === "," && /^[1-9]\d{0,2}(\.\d{3})+(,\d+)?$/.test(text);
+  return millionths((isGrouped ? text.replaceAll(".", "") : text).replace(",", "."));
+}
+
+export const asTyped = (text) => text.replace(".", point);
 
 export function fromMillionths(amount) {
   const digits = String(amount).padStart(7, "0");

@@ -2,6 +2,7 @@
 import { flash, price, quantity, showPhase, time, update } from "./figures.js";
 import { followLastPrice } from "./prints.js";
 import { MarketStream } from "./stream.js";
+import { retold } from "./words.js";
 
 const live = JSON.parse(document.getElementById("live").textContent);
 const stream = new MarketStream(live.cursor);
@@ -95,12 +96,15 @@ function showPrint(print) {
   if (Date.now() - new Date(print.time) < 2000) flash(row);
 }
 
+let newestVbbo;
+
 function showVbbo(vbbo) {
+  newestVbbo = vbbo;
   for (const side of ["bid", "ask"]) update(document.querySelector(`#vbbo [data-vbbo="${side}"]`), price(vbbo[side], 4));
   const note = document.querySelector('[data-vbbo="note"]');
   const isAsked = vbbo.quantity === Number(document.getElementById("id_quantity").value);
   const basis = [!isAsked && note.dataset.quantity.replace("{quantity}", quantity(vbbo.quantity)), vbbo.simulated && note.dataset.simulated];
-  note.textContent = vbbo.halted ?? (vbbo.crossed ? note.dataset.crossed : basis.filter(Boolean).join(" "));
+  note.textContent = retold(vbbo.halted, () => showVbbo(newestVbbo)) ?? (vbbo.crossed ? note.dataset.crossed : basis.filter(Boolean).join(" "));
   const thin = document.querySelector('[data-vbbo="thin"]'), short = ["bid", "ask"].filter((side) => vbbo[`${side}_shortfall`]);
   thin.hidden = !short.length;
   thin.textContent = [...short.map((side) => thin.dataset[side].replace("{quantity}", quantity(vbbo.quantity - vbbo[`${side}_shortfall`]))), thin.dataset.rest].join(" ");

@@ -1,5 +1,5 @@
 // Shows the ticket's fields that apply, and the tick and value of what is typed.
-import { fromMillionths, millionths, price } from "./figures.js";
+import { asTyped, fromMillionths, millionths, price, typedMillionths } from "./figures.js";
 
 const ticket = () => document.getElementById("ticket");
 const isShown = (name) => ticket().querySelector(`[data-field="${name}"]`)?.hidden === false;
@@ -22,13 +22,13 @@ function valuation(quantity, limit) {
   if (atVbbo && expected && (!limit || (buys ? expected <= limit : expected >= limit))) return [expected, "vbbo"];
   const isOptional = ticket().dataset.optionalLimit.split(" ").includes(ticket().elements.type.value);
   if (isShown("price") && (limit || !isOptional)) return [limit, "limit"];
-  if (isShown("stop_price") && !isOptional) return [millionths(ticket().elements.stop_price.value), "stop"];
+  if (isShown("stop_price") && !isOptional) return [typedMillionths(ticket().elements.stop_price.value), "stop"];
   return [millionths(document.querySelector('[data-live="last"]').dataset.price), "last"];
 }
 
 function showFigures() {
   const { dataset, elements } = ticket(), figure = (name) => ticket().querySelector(`[data-figure="${name}"]`);
-  const limit = isShown("price") ? millionths(elements.price.value) : null;
+  const limit = isShown("price") ? typedMillionths(elements.price.value) : null;
   const quantity = /^\s*\d{1,10}\s*$/.test(elements.quantity.value) ? BigInt(elements.quantity.value) : null;
   const [each, basis] = valuation(quantity, limit);
   figure("basis").textContent = figure("basis").dataset[basis];
@@ -53,7 +53,7 @@ function takeLevel({ level, side }) {
   const { elements } = ticket();
   elements.side.value = side === "ask" ? "buy" : "sell";
   if (!isShown("price")) elements.type.value = "limit";
-  elements.price.value = level;
+  elements.price.value = asTyped(level);
   show();
   setTimeout(() => elements.quantity.focus());
 }

@@ -19,6 +19,7 @@ ACCESS = [
     (r"|instruments/.*|notices/.*|hours/|market/leaders/|files/.*|(health|ready|live)z|schema/|docs/", ANYONE),
     (r"data/|members/.*|quality/.*", ANYONE),
     (r"sign-(in|out|up)/.*|.?password-reset/.*|admin/log(in|out)/", ANYONE),
+    (r"language/.*", ANYONE),
     (r"setup/.*|metrics|\^api/", NOBODY),
     (r"reference/(books|trades)/", {FEED}),
     (r"home/|my-account/.*|admin/password_change/|(account/)?keys/|messages/(read/)?|invitations/", PEOPLE),

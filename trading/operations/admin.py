@@ -13,6 +13,7 @@ from admission.models import Instrument, ProviderOutage, Segment
 from portal.core import facts
 from portal.core.admin.base import actor
 from portal.core.admin.operations import OperationsActsAdmin, OperationsAdmin
+from portal.core.language import retell
 from portal.core.lifecycle import NotAllowed
 from trading import instruments
 from trading.models import Board, CorporateAction
@@ -82,7 +83,7 @@ class BoardAdmin(OperationsAdmin):
             (_("Open orders in them"), facts.words(resting.orders.total())),
             (_("Quotes in them"), facts.words(resting.quotes.total())),
             (_("Firms with orders or quotes"), facts.words(len(resting.firms))),
-            (_("Rule"), measure.rule),
+            (_("Rule"), retell(measure.rule)),
             *([(_("Instruments"), "\n".join(names))] if names and len(scope.instruments) > 1 else []),
         ]
         context = {"form": form, "facts": counts, "refusal": refusal, "consequence": measure.consequence, "back": back}

@@ -14,6 +14,7 @@ from django.utils.translation import gettext_lazy as _
 
 from admission.models import Decision, Firm, Instrument, Licence, ProviderOutage, Segment
 from portal.core import clock, facts
+from portal.core.templatetags.parts import amount
 from trading import labels
 from trading.engine.views import FeedHealth, Overview
 from trading.engine.vocabulary import HALTS, Phase, ReferenceStatus
@@ -102,7 +103,7 @@ def _partitions(healths: dict[int, Health | None]) -> list[dict[str, Any]]:
         if health is None:
             lag = Mark(gettext("Not answering"), "bad")
         else:
-            lag = Mark(f"{health.lag // 1000:,} ms", "warn" if health.lag > _SLOW else "good")
+            lag = Mark(f"{amount(health.lag // 1000)} ms", "warn" if health.lag > _SLOW else "good")
         failed = Decision.objects.filter(partition=partition, failed=True).count()
         counts = waiting.aggregate(waiting=Count("pk"), since=Min("created_at"))
         rows.append({"number": partition, "lag": lag, "failed": failed, **counts})

@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 
 from admission import messages
 from admission.models import Firm, Instrument
+from portal.core.templatetags.parts import amount
 from trading.engine.vocabulary import OrderStatus
 from trading.models import Order, Quote
 
@@ -35,7 +36,7 @@ class Resting:
 
     def words(self, firm: str | None = None) -> str:
         orders, quotes = (each[firm] if firm else each.total() for each in (self.orders, self.quotes))
-        return _("Open orders: %(orders)s. Quotes: %(quotes)s.") % {"orders": f"{orders:,}", "quotes": f"{quotes:,}"}
+        return _("Open orders: %(orders)s. Quotes: %(quotes)s.") % {"orders": amount(orders), "quotes": amount(quotes)}
 
     def tell(self, subject: str, lines: Iterable[str], also: Firm | None = None) -> None:
         """Each firm learns its own numbers only."""

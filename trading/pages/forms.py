@@ -18,6 +18,8 @@ class PriceInput(forms.CharField):
     """Takes 10,05 as well as 10.05."""
 
     widget = forms.TextInput({"inputmode": "decimal", "autocomplete": "off"})
+    # For `LocalField`, which has turned a German reader's comma into a point by now.
+    is_decimal = True
 
     def to_python(self, value: Any) -> str:
         text = super().to_python(value) or ""

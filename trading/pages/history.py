@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from admission.access import firm_of, holds
 from admission.models import Instrument
 from admission.people.access import firm_to_read
+from portal.core.language import retell
 from portal.core.models import Role
 from portal.core.pages import tables as parts
 from portal.core.templatetags.parts import badge
@@ -42,7 +43,7 @@ class OrderTable(parts.Table):
     client_order_id = tables.Column(_("Client order id"), attrs=_WIDE_TEXT)
 
     def render_why(self, record: Order) -> str:
-        return f"{record.detail} ({record.rule})" if record.code else record.get_cancel_reason_display()
+        return retell(f"{record.detail} ({record.rule})") if record.code else record.get_cancel_reason_display()
 
 
 class TradeTable(parts.Table):

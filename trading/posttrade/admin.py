@@ -12,6 +12,7 @@ from admission.admin.base import WorkflowAdmin
 from portal.core import audit, facts
 from portal.core.admin.base import actor
 from portal.core.admin.operations import OperationsAdmin
+from portal.core.language import in_english
 from portal.core.staff import StaffGroup, is_in
 from trading.posttrade import conditions, units
 from trading.posttrade.models import InstrumentRules, Mistrade, Negotiation, ReportingExclusion, SegmentRules
@@ -69,6 +70,7 @@ class RulesAdmin(OperationsAdmin):
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return False
 
+    @in_english()
     def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
         old = self.model.objects.filter(pk=obj.pk).first() or self.model()
         obj.save()

@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 
 from portal.core import facts
 from portal.core.amounts import plain
+from portal.core.language import retell
 from portal.core.templatetags.parts import amount
 from trading.engine.vocabulary import Side
 from trading.posttrade.assessment import HALVED_FROM, Assessment, Threshold, assess
@@ -102,7 +103,7 @@ def _needed(case: Mistrade, threshold: Threshold) -> str:
 
 
 def _verdict(needed: str, met: bool | None, rule: str) -> str:
-    return f"{needed} ({rule}): {_('met') if met else _('not met')}"
+    return f"{needed} ({retell(rule)}): {_('met') if met else _('not met')}"
 
 
 def _result(test: Assessment) -> str:

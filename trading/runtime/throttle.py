@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import msgspec
 import redis
 from django.conf import settings
-from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop as _
 
 from admission.models import Firm
 from portal.core.api.problems import Problem

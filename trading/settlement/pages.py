@@ -13,6 +13,7 @@ from admission.access import firm_of
 from admission.models import Firm, Instrument
 from portal.core import facts
 from portal.core.api.problems import Problem
+from portal.core.language import retell
 from portal.core.pages import tables as parts
 from portal.core.templatetags.parts import amount
 from trading import labels
@@ -98,7 +99,7 @@ def confirmation(request: HttpRequest, id: int) -> HttpResponse:
     try:
         found = lookup.of_trade(id, firm_of(request.user)).select_related("firm", "order", "trade__instrument")
     except Problem as problem:
-        return render(request, "settlement/confirmation.html", {"id": str(id), "why": problem.detail})
+        return render(request, "settlement/confirmation.html", {"id": str(id), "why": retell(problem.detail)})
     documents = [
         (each, _facts(each), DISCREPANCY.url(verb="report", day=each.day, trade=each.trade_id)) for each in found
     ]

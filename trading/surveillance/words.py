@@ -7,6 +7,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from portal.core import clock, facts
+from portal.core.language import retell
 from portal.core.templatetags.parts import amount
 from trading import labels
 from trading.engine.prices import to_decimal
@@ -57,7 +58,7 @@ def _line(entry: Entry, later: dict[int, str]) -> Line:
     note = later.get(fill.trade_id, "") if fill else ""
     if why:
         reasons = [*labels.cancel_reasons(), (DISCONNECTED, _("The firm's connection was lost"))]
-        note = f"{why.detail} ({why.rule})" if why.rule else why.detail or label(reasons, why.code)
+        note = retell(f"{why.detail} ({why.rule})" if why.rule else why.detail) or label(reasons, why.code)
     return Line(
         entry.number,
         moment(entry.time),

@@ -15,6 +15,7 @@ from admission.admin.base import WorkflowAdmin
 from portal.core import facts
 from portal.core.admin.base import AuditedAdmin, ReadOnlyAdmin, actor
 from portal.core.forms import from_today, text_field
+from portal.core.language import retell
 from portal.core.pages import tables as parts
 from portal.core.templatetags.parts import amount
 from trading.usage import charts, statements, thresholds, workflows
@@ -176,7 +177,7 @@ class StatementAdmin(ReadOnlyAdmin, AuditedAdmin):
         lines = statements.month_of(statement.firm_id, statement.month).lines
         if "export" in request.GET:
             return parts.export(FeeTable(lines))
-        listed = [(facts.words(line.day), f"EUR {amount(line.amount, 2)}\n{line.text}") for line in lines]
+        listed = [(facts.words(line.day), f"EUR {amount(line.amount, 2)}\n{retell(line.text)}") for line in lines]
         return self.page(
             request,
             "admin/record.html",

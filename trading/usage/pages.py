@@ -82,8 +82,8 @@ class PresenceTable(parts.Table):
 
 class FeeTable(parts.Table):
     day = tables.DateColumn(verbose_name=_("Day"))
-    text = tables.Column(_("For"), attrs={"td": {"class": "text-wrap"}})
-    rule = tables.Column(_("Rule"), attrs=parts.WIDE_ONLY)
+    text = parts.Retold(_("For"), attrs={"td": {"class": "text-wrap"}})
+    rule = parts.Retold(_("Rule"), attrs=parts.WIDE_ONLY)
     amount = parts.Number(_("EUR"), decimals=2)
 
     def value_day(self, value: date) -> str:
@@ -108,7 +108,7 @@ def presence_of_a_day(request: HttpRequest) -> HttpResponse:
     context |= {
         "limits": limits,
         "hours": charts.chart(presence.by_hour(rows, limits), "H:i", required),
-        "days": charts.chart(presence.by_day(firm, day, instruments), "j M", required),
+        "days": charts.chart(presence.by_day(firm, day, instruments), "MONTH_DAY_FORMAT", required),
     }
     return parts.respond(request, PresenceTable(rows), "usage/presence.html", context)
 

@@ -17,6 +17,7 @@ from django.utils.translation import gettext_lazy as _
 from portal.core import audit, mail
 from portal.core.accounts import addresses, lock, two_factor
 from portal.core.inbox import notify
+from portal.core.language import ENGLISH, in_english, reader
 from portal.core.models import User
 
 _SIGNED_IN_AT = "signed_in_at"
@@ -59,6 +60,8 @@ class AccountAdapter(DefaultAccountAdapter):
         super().login(request, user)
         request.session[_SIGNED_IN_AT] = time.time()
         lock.forget(user)
+        if reader() != ENGLISH:
+            User.objects.filter(pk=user.pk, language="").update(language=reader())
 
     def is_reauthentication_required(self, *, app: str, **kwargs: Any) -> bool:
         """allauth would ask for the password again even straight after signing in."""
@@ -129,11 +132,15 @@ def after_password_reset(*, user: User, **_: Any) -> None:
 
 
 @transaction.atomic
+@in_english()
 def _record_change(user: User, verb: str, subject: Any) -> None:
     audit.record(actor=user, verb=verb, subject=user)
     text = _("If you did not do this yourself, reset your password and tell the exchange at once.")
     notify([user], subject=subject, text=f"{subject}. {text}", link=reverse("mfa_index"))
 
 
+@in_english()
 def _mail(email: str, subject: Any, text: Any, link: str) -> None:
-    mail.queue([email], subject=str(subject), text=str(text), link=link)
+    """In the account's language. Without one, whoever asks for such a mail is most likely its reader."""
+    language = User.objects.filter(email=email.lower()).values_list("language", flat=True).first() or reader()
+    mail.queue([email], subject=str(subject), text=str(text), link=link, language=language)

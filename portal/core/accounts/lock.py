@@ -14,6 +14,7 @@ from django.utils.translation import ngettext
 
 from portal.core import audit
 from portal.core.inbox import notify
+from portal.core.language import in_english
 from portal.core.models import SignInAttempts, User
 
 FAILURES = 5
@@ -48,6 +49,7 @@ def forget(user: User) -> None:
 
 
 @transaction.atomic
+@in_english()
 def unlock(user: User, *, actor: audit.Actor, reason: str) -> bool:
     """Whether there was a lock to lift."""
     if not locks().filter(email=user.email).delete()[0]:
@@ -74,6 +76,7 @@ def _count(email: str) -> None:
 
 
 @transaction.atomic
+@in_english()
 def _report(run: SignInAttempts) -> None:
     first = SignInAttempts.objects.filter(email=run.email, reported=False).update(reported=True)
     if first and (user := User.objects.filter(email=run.email).first()):

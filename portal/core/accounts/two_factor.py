@@ -17,6 +17,7 @@ from django.utils.translation import gettext as _
 from portal.core import audit
 from portal.core.api.problems import Problem
 from portal.core.inbox import notify
+from portal.core.language import in_english
 from portal.core.models import User, Venue
 
 # The id of the authenticator app that the session has shown a code of, or a recovery code for.
@@ -52,6 +53,7 @@ def note_shown(*, request: HttpRequest, user: User, **_: Any) -> None:
 
 
 @transaction.atomic
+@in_english()
 def reset(user: User, *, actor: audit.Actor, reason: str) -> bool:
     """Removes the second factor of someone who has lost it. Whether there was one."""
     if not Authenticator.objects.filter(user=user).delete()[0]:

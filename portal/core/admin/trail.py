@@ -5,14 +5,17 @@ from django.utils.html import format_html_join
 from django.utils.translation import gettext_lazy as _
 
 from portal.core.admin.base import ReadOnlyAdmin
+from portal.core.language import ENGLISH, retell
 from portal.core.models import AuditEntry
 from portal.core.staff import StaffGroup, is_in
+from django.utils.translation import get_language
+from portal.core import lifecycle
 
 
 @admin.register(AuditEntry)
 class AuditEntryAdmin(ReadOnlyAdmin):
-    list_display = ["time", "actor", "what", "subject", "reason"]
-    fields = ["time", "actor", "what", "subject", "reason", "changes"]
+    list_display = ["time", "who", "what", "record", "why"]
+    fields = ["time", "who", "what", "record", "why", "changes"]
     search_fields = ["actor", "subject", "action", "reason"]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[AuditEntry]:
@@ -24,8 +27,22 @@ class AuditEntryAdmin(ReadOnlyAdmin):
 
     @admin.display(description=_("action"), ordering="action")
     def what(self, entry: AuditEntry) -> str:
+        if get_language() != ENGLISH and (done := lifecycle.name_of_act(entry)):
+            return f"{entry.summary.partition(': ')[0]}: {done}"
         return entry.summary
+
+    @admin.display(description=_("by"), ordering="actor")
+    def who(self, entry: AuditEntry) -> str:
+        return entry.actor_in_words
+
+    @admin.display(description=_("record"), ordering="subject")
+    def record(self, entry: AuditEntry) -> str:
+        return retell(entry.subject)
+
+    @admin.display(description=_("reason"), ordering="reason")
+    def why(self, entry: AuditEntry) -> str:
+        return entry.reason_in_words
 
     @admin.display(description=_("details"))
     def changes(self, entry: AuditEntry) -> str:
-        return format_html_join("", "<div>{}</div>", ([line] for line in entry.detail_lines))
+        return format_html_join("", "<div>{}</div>", ([retell(line)] for line in entry.detail_lines))

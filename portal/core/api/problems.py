@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 from rest_framework import exceptions, serializers, views
 from rest_framework.response import Response
 
+from portal.core.language import retell
 from portal.core.lifecycle import Invalid, NotAllowed
 
 log = logging.getLogger(__name__)
@@ -31,7 +32,8 @@ class Problem(Exception):
 
     @property
     def explanation(self) -> str:
-        return f"{self.detail} ({self.rule})" if self.rule else self.detail
+        """For a page, in its language."""
+        return f"{retell(self.detail)} ({retell(self.rule)})" if self.rule else retell(self.detail)
 
     def document(self) -> dict[str, Any]:
         title = HTTPStatus(self.status).phrase

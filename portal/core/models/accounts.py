@@ -39,6 +39,8 @@ class User(AbstractBaseUser, PermissionsMixin):
     is_staff = models.BooleanField(_("exchange staff"), default=False)
     is_active = models.BooleanField(_("active"), default=True, help_text=_("Off blocks the sign-in and all API keys."))
     date_joined = models.DateTimeField(_("joined"), default=timezone.now, editable=False)
+    # Empty: pages follow the browser, and mail is English.
+    language = models.CharField(max_length=8, blank=True, default="", editable=False)
 
     objects: ClassVar[UserManager] = UserManager()
 

@@ -1,9 +1,15 @@
+from contextlib import suppress
 from typing import Any, NoReturn
 
+from django.apps import apps
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
 from django.utils import timezone
+from django.utils.text import capfirst
+from django.utils.translation import get_language, gettext, pgettext
 from django.utils.translation import gettext_lazy as _
+
+from portal.core.language import ENGLISH, retell
 
 
 class AuditQuerySet(models.QuerySet["AuditEntry"]):
@@ -53,7 +59,23 @@ class AuditEntry(models.Model):
     @property
     def summary(self) -> str:
         """The action in words: "firm.suspend" reads "Firm: suspend"."""
-        return self.action.replace("_", " ").replace(".", ": ").capitalize()
+        if get_language() == ENGLISH:
+            return self.action.replace("_", " ").replace(".", ": ").capitalize()
+        kind, _dot, verb = self.action.partition(".")
+        with suppress(LookupError, ValueError):
+            kind = capfirst(str(apps.get_model(self.subject_type)._meta.verbose_name))
+        return f"{kind}: {pgettext('verb', verb.replace('_', ' '))}"
+
+    @property
+    def actor_in_words(self) -> str:
+        return self.actor if self.user_id else retell(self.actor)
+
+    @property
+    def reason_in_words(self) -> str:
+        """Parkett's own reasons are retold. A person's are left alone, unless the catalogue has just these words."""
+        if self.user_id is None:
+            return retell(self.reason)
+        return gettext(self.reason) if " " in self.reason and "\r" not in self.reason else self.reason
 
     @property
     def detail_lines(self) -> list[str]:

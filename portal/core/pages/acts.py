@@ -8,6 +8,7 @@ from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest
 
 from portal.core.forms import ActForm
+from portal.core.language import ENGLISH, reader
 from portal.core.lifecycle import Invalid, Lifecycle, NotAllowed, Overtaken, Step, Who, WrongRole
 
 
@@ -40,7 +41,9 @@ def attempt(request: HttpRequest, lifecycle: Lifecycle, record: Any, verb: str, 
     try:
         return Attempt(step=lifecycle.advance(record, verb, who, request.POST, revision=revision))
     except Invalid as invalid:
-        return Attempt(form=invalid.form, revision=revision)
+        # The act's own form is English.
+        form = invalid.form if reader() == ENGLISH else lifecycle.form(record, verb, who, request.POST)
+        return Attempt(form=form, revision=revision)
     except Overtaken as refusal:
         return Attempt(refusal=str(refusal))
     except NotAllowed as refusal:

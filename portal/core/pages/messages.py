@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
 from portal.core.inbox import mark_read
+from portal.core.language import retell
 from portal.core.models import Message, User
 from portal.core.pages import tables as parts
 from portal.core.templatetags.parts import badge
@@ -25,7 +26,9 @@ class MessageTable(parts.Table):
 
     def render_subject(self, record: Message) -> str:
         weight = "fw-normal" if record.read_at else "fw-bold"
-        return format_html('<a class="{}" href="{}">{}</a>', weight, reverse("message", args=[record.pk]), record)
+        return format_html(
+            '<a class="{}" href="{}">{}</a>', weight, reverse("message", args=[record.pk]), retell(record)
+        )
 
     def value_subject(self, record: Message) -> str:
         return record.subject

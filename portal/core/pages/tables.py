@@ -14,6 +14,7 @@ from django.utils.translation import gettext as _
 from django_tables2.rows import BoundRow
 
 from portal.core import clock
+from portal.core.language import retell
 from portal.core.tables.limits import EXCEL_DIGITS
 from portal.core.tables.writing import MAX_SHEET_ROWS, XLSX, xlsx_chunks
 from portal.core.tables.writing import csv_chunks as csv_chunks
@@ -50,6 +51,13 @@ class Identifier(tables.Column):  # type: ignore[misc]
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, attrs={"cell": {"class": "num"}}, **kwargs)
+
+
+class Retold(tables.Column):  # type: ignore[misc]
+    """A stored English text."""
+
+    def render(self, value: str) -> str:
+        return retell(value)
 
 
 class Day(tables.DateColumn):  # type: ignore[misc]

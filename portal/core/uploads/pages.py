@@ -14,6 +14,7 @@ from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_POST, require_safe
 
 from portal.core.api.problems import Problem
+from portal.core.language import in_english
 from portal.core.models import User
 from portal.core.pages import tables as parts
 from portal.core.templatetags.parts import amount
@@ -41,7 +42,7 @@ class RowTable(parts.Table):
     state = parts.Status(_("Result"))
     subject = tables.Column()
     column = tables.Column(_("Column"))
-    detail = tables.Column(_("Details"), orderable=False, attrs={"td": {"class": "upload-detail"}})
+    detail = parts.Retold(_("Details"), orderable=False, attrs={"td": {"class": "upload-detail"}})
 
     def render_state(self, record: PreviewRow) -> str:
         return _badge(record.state, record.get_state_display())
@@ -70,7 +71,7 @@ def start(request: HttpRequest, kind: Kind[Any]) -> HttpResponse:
     context = {
         "form": form,
         "recent": [(each, _badge(each.status, each.get_status_display())) for each in recent],
-        "size": filesizeformat(MAX_BYTES).replace(".0", ""),
+        "size": filesizeformat(MAX_BYTES).replace(".0", "").replace(",0", ""),
         "too_large": services.too_large(),
     }
     return render(request, "uploads/start.html", _frame(request, kind) | context)
@@ -84,6 +85,7 @@ def template(request: HttpRequest, kind: Kind[Any]) -> HttpResponse:
     return template_file(kind, ending)
 
 
+@in_english()
 def template_file(kind: Kind[Any], ending: str) -> HttpResponse:
     return parts.download(f"{kind.slug}-template", ending, [each.heading for each in kind.guide], kind.examples)
 

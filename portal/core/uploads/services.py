@@ -16,6 +16,7 @@ from kombu.exceptions import OperationalError
 
 from portal.core import audit
 from portal.core.api.problems import Problem
+from portal.core.language import in_english
 from portal.core.models import User
 from portal.core.tables import Sent
 from portal.core.tables.limits import MEGABYTE
@@ -112,6 +113,7 @@ def commit(kind: Kind[Any], upload: Upload, *, revision: int, skip_faulty: bool)
     return _set_going(upload, at_once=urgent or (not kind.paced and _size(upload) <= MAX_BYTES_AT_ONCE))
 
 
+@in_english()
 def discard(kind: Kind[Any], upload: Upload) -> Upload:
     """Drops an upload that has not been committed, or stops a paced one."""
     this = Upload.objects.filter(pk=upload.pk)

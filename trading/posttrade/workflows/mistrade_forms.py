@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from portal.core import facts
 from portal.core.forms import ActForm
+from portal.core.language import retell
 from trading.engine.vocabulary import TradeKind
 from trading.models import Trade
 from trading.operations.publicity import member_named_in
@@ -155,7 +156,7 @@ class DecisionForm(StaffForm):
             return
         field.initial, field.help_text = (
             costs.usual(case),
-            _("For the applicant (%(rule)s).") % {"rule": costs.rule_of(case)},
+            _("For the applicant (%(rule)s).") % {"rule": retell(costs.rule_of(case))},
         )
 
     def clean_costs(self) -> Decimal:

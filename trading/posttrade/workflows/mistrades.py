@@ -11,6 +11,7 @@ from rest_framework import serializers
 from admission.workflows.base import PARKETT, Link, carry_over
 from portal.core import facts
 from portal.core.facts import Moment
+from portal.core.language import retell
 from portal.core.lifecycle import Step, Transition, Who
 from portal.core.models import AuditEntry, Role
 from portal.core.staff import StaffGroup
@@ -47,7 +48,7 @@ class Contesting(TwoSided):
             head.append((gettext("Deadline"), gettext("Extended to the next exchange day (Munich § 15(5))")))
         own = facts.listed(record, ["hindrance", "costs"]) if who.firm in (None, record.firm_id) else []
         if who.firm == record.firm_id and record.status in Mistrade.OPEN and (usual := costs.usual(record)):
-            own.append((gettext("Costs to expect in EUR"), f"{facts.words(usual)} ({costs.rule_of(record)})"))
+            own.append((gettext("Costs to expect in EUR"), f"{facts.words(usual)} ({retell(costs.rule_of(record))})"))
         return [*head, *workings.in_words(record), *own]
 
     def data(self, record: Any, who: Who) -> dict[str, Any]:

@@ -14,6 +14,7 @@ from portal.core import audit, facts
 from portal.core.admin.base import AuditedAdmin, actor
 from portal.core.admin.operations import OperationsActsAdmin
 from portal.core.api.files import attachment
+from portal.core.language import in_english
 from trading.surveillance import following, pages
 from trading.surveillance.admin.base import SurveillanceAdmin
 from trading.surveillance.alerts import evidence
@@ -124,6 +125,7 @@ class ThresholdsAdmin(SurveillanceAdmin):
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return self.operates(request)
 
+    @in_english()
     def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
         super().save_model(request, obj, form, change)
         after = {name: facts.value_of(obj, name) for name in form.changed_data}

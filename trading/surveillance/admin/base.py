@@ -8,6 +8,7 @@ from django.urls import URLPattern, path
 from portal.core import audit
 from portal.core.admin.base import actor
 from portal.core.admin.operations import OperationsAdmin
+from portal.core.language import in_english
 from portal.core.staff import StaffGroup, is_in
 
 
@@ -31,6 +32,7 @@ class ReportAdmin(SurveillanceAdmin):
     def get_urls(self) -> list[URLPattern]:
         return [path("", self.admin_site.admin_view(self.changelist_view), name=self._url("changelist"))]
 
+    @in_english()
     def note(self, request: HttpRequest, verb: str, **details: Any) -> None:
         """Under the user, because a firm reads its own timeline."""
         given = {name: str(value) for name, value in details.items() if value}
