@@ -2,14 +2,14 @@ from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils.html import format_html_join
+from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
+from portal.core import lifecycle
 from portal.core.admin.base import ReadOnlyAdmin
 from portal.core.language import ENGLISH, retell
 from portal.core.models import AuditEntry
 from portal.core.staff import StaffGroup, is_in
-from django.utils.translation import get_language
-from portal.core import lifecycle
 
 
 @admin.register(AuditEntry)

@@ -80,7 +80,7 @@ def _of_call(call: ast.Call) -> Iterator[Message]:
             if keyword.arg == "verb":
                 yield from (Message(verb.replace("_", " "), "verb") for verb in _literals(keyword.value))
             elif keyword.arg in ("actor", "reason") and isinstance(keyword.value, ast.Constant | ast.JoinedStr):
-                yield from (Message(text) for text in _literals(keyword.value) if text)
+                yield from (Message(text) for text in _literals(keyword.value) if re.search("[a-z]{2}", text))
             elif keyword.arg not in _NOT_DETAILS:
                 yield Message(str(keyword.arg).replace("_", " ").capitalize())
 

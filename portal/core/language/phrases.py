@@ -9,7 +9,7 @@ from django.utils.text import capfirst
 
 from portal.core.language import catalogue
 
-PLACEHOLDER = re.compile(r"%%|%(?:\((\w+)\))?[sd]")
+PLACEHOLDER = re.compile(r"%%|%(?:\((\w+)\))?(?:[sd]|\.\df)")
 # A message with fewer letters of its own could be found in anybody's words.
 _DISTINCT = 12
 

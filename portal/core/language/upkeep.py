@@ -10,7 +10,7 @@ import polib
 from portal.core.language.extraction import Message
 
 # Python's placeholders, those that a page's script fills in, and markup.
-_KEPT = re.compile(r"%(?:\(\w+\))?[sd]|\{\w*\}|</?\w+")
+_KEPT = re.compile(r"%(?:\(\w+\))?(?:[sd]|\.\df)|\{\w*\}|</?\w+")
 
 
 def update(path: Path, wanted: Collection[Message]) -> None:
