@@ -14,6 +14,7 @@ from django.shortcuts import render
 from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from admission import notices
 from admission.models import Instrument, Segment
@@ -52,7 +53,7 @@ class InstrumentTable(parts.Table):
     bid = _Price(_("Bid"), accessor="state__best_bid", live="bid", wide=True)
     ask = _Price(_("Ask"), accessor="state__best_ask", live="ask", wide=True)
     last = _Price(_("Last"), accessor="state__last_price", live="last")
-    change = parts.Number(_("Change"), accessor="pk", live="change")
+    change = parts.Number(pgettext_lazy("of a price", "Change"), accessor="pk", live="change")
     turnover = parts.Number(_("Turnover"), accessor="pk", live="turnover", wide=True)
 
     row_attrs: dict[str, Any]

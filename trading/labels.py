@@ -3,6 +3,7 @@
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from trading.engine import vocabulary as v
 from trading.engine.offer import Offer
@@ -23,7 +24,7 @@ def sides() -> Choices:
 def order_types() -> Choices:
     return [
         (v.OrderType.LIMIT, _("Limit")),
-        (v.OrderType.MARKET, _("Market")),
+        (v.OrderType.MARKET, pgettext_lazy("order type", "Market")),
         (v.OrderType.ICEBERG, _("Iceberg")),
         (v.OrderType.PEGGED, _("Pegged")),
         (v.OrderType.SAFE, _("SafeOrder")),

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from django.utils import timezone
 from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
 
 from portal.core import clock, facts
 from portal.core.language import retell
@@ -82,7 +83,7 @@ def kind_of(order: Standing) -> str:
         Origin.QUOTE: _("Quote"),
         Origin.PROVIDER: _("Provider's share"),
         Origin.REQUEST: _("Request for a quote"),
-        Origin.ANSWER: _("Answer"),
+        Origin.ANSWER: pgettext("noun", "Answer"),
         Origin.SPOT_QUOTE: _("Spot quote"),
     }.get(order.origin)
     kind = special or label(labels.order_types(), order.type)

@@ -11,6 +11,7 @@ from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from admission.access import firm_of
 from admission.models import Instrument
@@ -24,7 +25,7 @@ from trading.usage.models import Presence, Statement, Thresholds
 
 _STANDINGS = {
     Standing.WITHIN: ("active", _("Within")),
-    Standing.NEAR: ("warned", _("Close")),
+    Standing.NEAR: ("warned", pgettext_lazy("to a limit", "Close")),
     Standing.EXCEEDED: ("refused", _("Exceeded")),
 }
 _STATEMENTS_SHOWN = 24

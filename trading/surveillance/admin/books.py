@@ -8,6 +8,7 @@ from django.contrib import admin
 from django.http import HttpRequest
 from django.utils.text import slugify
 from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
 
 from admission.models import Firm, Instrument
 from portal.core import clock
@@ -99,7 +100,7 @@ def _neighbours(instrument: Instrument, time: int, last: int | None) -> dict[str
 def _row(order: Standing, names: dict[str, str]) -> _Row:
     return _Row(
         order,
-        words.price(order.price) or _("Market"),
+        words.price(order.price) or pgettext("order type", "Market"),
         amount(order.remaining),
         amount(order.displayed),
         names.get(order.firm, order.firm),
