@@ -119,3 +119,15 @@ def test_an_orders_page_amends_only_what_was_changed_there_and_tells_its_story(e
         ("Amended", "MUSTER-1", "12 at 230.00"),
         ("Entered", "MUSTER-1", "10 at 230.00"),
     ]
+
+
+def test_a_long_table_is_counted_only_some_way_ahead(exchange, signed_in, monkeypatch):
+    monkeypatch.setattr("portal.core.pages.paging.COUNTED_AHEAD", 4)
+    monkeypatch.setattr("portal.core.pages.tables.PER_PAGE", 2)
+    for _ in range(11):
+        exchange[MUSTER].order("buy", 1, "200.00")
+    client = signed_in(MUSTER)
+    for page, says in ((1, "1–2 of more than 4"), (2, "3–4 of more than 8"), (4, "7–8 of 11"), (99, "11–11 of 11")):
+        text = client.get(f"/orders/?page={page}").text
+        assert says in text
+        assert ('rel="next"' in text) == (page != 99)

@@ -15,6 +15,7 @@ from django_tables2.rows import BoundRow
 
 from portal.core import clock
 from portal.core.language import retell
+from portal.core.pages.paging import Pages
 from portal.core.tables.limits import EXCEL_DIGITS
 from portal.core.tables.writing import MAX_SHEET_ROWS, XLSX, xlsx_chunks
 from portal.core.tables.writing import csv_chunks as csv_chunks
@@ -90,8 +91,9 @@ def respond(request: HttpRequest, table: Table, template: str, context: dict[str
     if request.GET.get("export") in ENDINGS:
         return export(table, request.GET["export"])
     page = request.GET.get("page", "")
-    table.paginate(per_page=PER_PAGE)
-    table.page = table.paginator.get_page(page if page.isascii() and len(page) < 10 else 1)
+    wanted = max(1, int(page)) if page.isascii() and page.isdigit() and len(page) < 10 else 1
+    table.paginator = Pages(table.rows, PER_PAGE, wanted)
+    table.page = table.paginator.get_page(wanted)
     return render(request, template, {"table": table, **context})
 
 
