@@ -42,7 +42,7 @@ def messages() -> dict[Message, list[str]]:
     found: dict[Message, list[str]] = {}
     for path in sorted(_sources()):
         name, source = path.relative_to(ROOT).as_posix(), path.read_text(encoding="utf-8")
-        for message in _in_python(source, name.startswith(_UNMARKED)) if path.suffix == ".py" else _in_template(source):
+        for message in in_python(source, name.startswith(_UNMARKED)) if path.suffix == ".py" else _in_template(source):
             found.setdefault(message, []).append(name)
     return found
 
@@ -55,10 +55,10 @@ def _sources() -> Iterator[Path]:
 
 def _in_template(source: str) -> Iterator[Message]:
     for call in _TEMPLATE_CALL.findall(templatize(source)):
-        yield from _in_python(f"{call})")
+        yield from in_python(f"{call})")
 
 
-def _in_python(source: str, all_prose: bool = False) -> Iterator[Message]:
+def in_python(source: str, all_prose: bool = False) -> Iterator[Message]:
     if not (all_prose or re.search(r"gettext|_\(|audit\.", source)):
         return
     tree = ast.parse(source)
