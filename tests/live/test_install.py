@@ -38,6 +38,8 @@ def test_the_installed_command_runs_the_demo_from_any_folder(source, tmp_path):
     # -S skips the link to the checkout, while the path still has the dependencies.
     command = [sys.executable, "-S", target / "bin" / "parkett", "demo", "--port", str(port)]
     environment = plain_environment() | {"PYTHONPATH": os.pathsep.join([str(target), sysconfig.get_path("purelib")])}
+    # No other program is needed, such as gettext's.
+    environment["PATH"] = str(elsewhere)
     with (
         subprocess.Popen(command, cwd=elsewhere, env=environment, stdout=subprocess.PIPE, text=True) as demo,
         httpx.Client(base_url=f"http://127.0.0.1:{port}", timeout=20, trust_env=False) as client,
@@ -45,6 +47,7 @@ def test_the_installed_command_runs_the_demo_from_any_folder(source, tmp_path):
         try:
             eventually(lambda: demo.poll() or client.get("/healthz").is_success, ignoring=[httpx.TransportError])
             assert "Deutsche Telekom" in client.get("/").text
+            assert "Fortlaufender Handel" in client.get("/", headers={"Accept-Language": "de"}).text
             assert client.get("/static/js/stream.js").is_success
             access = json.loads((elsewhere / "parkett-demo" / "demo-access.json").read_text())
             staff = next(user for user in access["users"] if user["role"] == "staff")

@@ -176,4 +176,4 @@ def test_no_german_page_has_english_words_or_a_comma_where_a_program_reads(excha
         found |= set(re.findall(r' (?:data-[\w-]+|href|style|x|y|width|height|min|max|step)="-?\d+,\d+%?"', page.text))
         faults |= {(path, each) for each in found}
     assert walked > 150
-    assert sorted(faults) == []
+    assert not faults, "\n".join(map(str, sorted(faults)))
