@@ -123,7 +123,7 @@ def overview(request: HttpRequest) -> HttpResponse:
         today = FilteredRelation("candles", condition=Q(candles__minutes=candles.DAY, candles__start=start))
         listings = listings.annotate(today=today).select_related("today")
     with database.consistent_reads():
-        segments = dict(Segment.objects.exclude(kind=Segment.Kind.TEST).values_list("code", "name"))
+        segments = {each.code: str(each) for each in Segment.objects.exclude(kind=Segment.Kind.TEST)}
         if (segment := request.GET.get("segment", "")) in segments:
             listings = listings.filter(segment=segment)
         context = {

@@ -25,7 +25,7 @@ from admission.models import ExchangeRate, Inclusion, Instrument, Notice, Segmen
 from portal.core.admin.base import AuditedAdmin, actor
 from portal.core.admin.operations import OperationsAdmin
 from portal.core.amounts import AmountField, plain
-from portal.core.language import in_english
+from portal.core.language import in_english, retell
 from portal.core.uploads.links import UploadAdmin
 
 _MAX_STEPS = 100
@@ -55,11 +55,15 @@ class InstrumentForm(ParametersForm):
 @admin.register(Segment)
 class SegmentAdmin(ParametersAdmin):
     lifecycle = workflows.SEGMENT
-    list_display = ["name", "code", "kind", "model", "status"]
+    list_display = ["title", "code", "kind", "model", "status"]
     search_fields = ["name", "code"]
     fixed_fields = ["code"]
     form = SegmentForm
     fieldsets = [(None, {"fields": ["code", "name", "model", "kind"]}), *PARAMETER_SETS]
+
+    @admin.display(description=_("name"), ordering="name")
+    def title(self, segment: Segment) -> str:
+        return str(segment)
 
 
 class StepsField(forms.CharField):
@@ -172,9 +176,24 @@ class InclusionAdmin(WorkflowAdmin):
 class NoticeAdmin(AuditedAdmin):
     """Staff can publish a notice of their own. To correct one, publish another."""
 
-    list_display = ["title", "published_at", "rule"]
+    list_display = ["heading", "published_at", "citation"]
     search_fields = ["title", "text"]
     autocomplete_fields = ["instrument"]
+
+    def get_fields(self, request: HttpRequest, obj: Any = None) -> Any:
+        return ["heading", "wording", "citation", "instrument"] if obj else super().get_fields(request)
+
+    @admin.display(description=_("title"), ordering="title")
+    def heading(self, notice: Notice) -> str:
+        return retell(notice.title)
+
+    @admin.display(description=_("text"))
+    def wording(self, notice: Notice) -> str:
+        return retell(notice.text)
+
+    @admin.display(description=_("rule"), ordering="rule")
+    def citation(self, notice: Notice) -> str:
+        return retell(notice.rule)
 
     def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return False

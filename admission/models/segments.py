@@ -3,6 +3,7 @@
 from typing import Any
 
 from django.db import models
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from admission.models import options as model_options
@@ -57,7 +58,8 @@ class Segment(Staged, Parameters):
         verbose_name_plural = _("segments")
 
     def __str__(self) -> str:
-        return self.name
+        # Parkett names the first segment itself. Any other name is somebody's own.
+        return gettext("Regulated market") if self.name == "Regulated market" else self.name
 
     @property
     def is_test(self) -> bool:

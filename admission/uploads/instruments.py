@@ -16,7 +16,8 @@ from portal.core.uploads.models import State
 
 
 def _segments() -> list[tuple[str, str]]:
-    return [("", gettext("The regulated market, for new ones")), *Segment.objects.values_list("code", "name")]
+    known = [(each.code, str(each)) for each in Segment.objects.all()]
+    return [("", gettext("The regulated market, for new ones")), *known]
 
 
 class _Options(forms.Form):

@@ -96,13 +96,16 @@ function showPrint(print) {
   if (Date.now() - new Date(print.time) < 2000) flash(row);
 }
 
+// Digits alone, or "1.000" would be one.
+const typedQuantity = () => Number(/^\s*\d+\s*$/.exec(document.getElementById("id_quantity").value)?.[0]);
+
 let newestVbbo;
 
 function showVbbo(vbbo) {
   newestVbbo = vbbo;
   for (const side of ["bid", "ask"]) update(document.querySelector(`#vbbo [data-vbbo="${side}"]`), price(vbbo[side], 4));
   const note = document.querySelector('[data-vbbo="note"]');
-  const isAsked = vbbo.quantity === Number(document.getElementById("id_quantity").value);
+  const isAsked = vbbo.quantity === typedQuantity();
   const basis = [!isAsked && note.dataset.quantity.replace("{quantity}", quantity(vbbo.quantity)), vbbo.simulated && note.dataset.simulated];
   note.textContent = retold(vbbo.halted, () => showVbbo(newestVbbo)) ?? (vbbo.crossed ? note.dataset.crossed : basis.filter(Boolean).join(" "));
   const thin = document.querySelector('[data-vbbo="thin"]'), short = ["bid", "ask"].filter((side) => vbbo[`${side}_shortfall`]);
@@ -113,7 +116,7 @@ function showVbbo(vbbo) {
 
 function followVbbo() {
   if (!document.getElementById("vbbo")) return;
-  const wanted = Number(document.getElementById("id_quantity").value);
+  const wanted = typedQuantity();
   const options = Number.isInteger(wanted) && wanted >= 1 && wanted <= MAX_QUANTITY ? { quantity: wanted } : {};
   stream.subscribe("vbbo", [live.symbol], showVbbo, options);
 }

@@ -29,9 +29,20 @@ for _model in (EmailAddress, Authenticator):
     admin.site.unregister(_model)
 
 
+@admin.display(description=_("name"), ordering="name")
+def group_name(group: Group | str) -> str:
+    """The venue's own groups are stored under their English names."""
+    return str(dict(StaffGroup.choices).get(str(group), group))
+
+
+class GroupFilter(admin.RelatedFieldListFilter):
+    def field_choices(self, *args: Any, **kwargs: Any) -> list[tuple[Any, Any]]:
+        return [(key, group_name(str(name))) for key, name in super().field_choices(*args, **kwargs)]
+
+
 @admin.register(Group)
 class GroupAdmin(AuditedAdmin, auth.GroupAdmin):
-    pass
+    list_display = [group_name]
 
 
 @admin.register(User)
@@ -39,7 +50,7 @@ class UserAdmin(AuditedAdmin, auth.UserAdmin):  # type: ignore[type-arg]
     form = UserChangeForm
     add_form = AdminUserCreationForm
     list_display = ["email", "name", "is_staff", "is_active", "confirmed", "second_factor", "sign_in", "last_login"]
-    list_filter = ["is_staff", "is_active", "groups"]
+    list_filter = ["is_staff", "is_active", ("groups", GroupFilter)]
     actions = ["unlock", "reset_two_factor"]
     search_fields = ["email", "name"]
     ordering = ["email"]
@@ -54,6 +65,11 @@ class UserAdmin(AuditedAdmin, auth.UserAdmin):  # type: ignore[type-arg]
         # Else anyone who may edit users could set an administrator's password.
         guarded = obj is not None and (obj.is_staff or obj.is_superuser) and not actor(request).is_superuser
         return not guarded and super().has_change_permission(request, obj)
+
+    def formfield_for_manytomany(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
+        groups: Any = super().formfield_for_manytomany(db_field, request, **kwargs)
+        groups.label_from_instance = group_name
+        return groups
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
         return [] if actor(request).is_superuser else ["is_staff", "is_superuser", "groups"]

@@ -12,6 +12,7 @@ from django.utils.formats import get_format
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext_lazy as _
 
+from portal.core.language import citations
 from portal.core.language.retelling import retell
 from portal.core.language.speaking import in_english, reader
 
@@ -24,6 +25,12 @@ _CALENDARS = ("date", "datetime-local", "month", "time")
 
 class LocalField(forms.BoundField):
     """Reads "1.234,56" and "10,05" for a reader who writes so. "1.000" is a thousand only where no decimals can be."""
+
+    def __init__(self, form: forms.BaseForm, field: forms.Field, name: str) -> None:
+        super().__init__(form, field, name)
+        # A hint that only cites a rule is in no catalogue.
+        if isinstance(self.help_text, str) and citations.PATTERN.fullmatch(self.help_text):
+            self.help_text = retell(self.help_text)
 
     @property
     def data(self) -> Any:

@@ -114,7 +114,8 @@ class _Teller:
 
     def _value(self, text: str, depth: int) -> str | None:
         if text not in self.known.fixed and figures.are_all(text) and not citations.PATTERN.search(text):
-            return figures.localize(text)
+            # A short word between figures may be a message's, as in "1.50 or 1.55", or only a unit.
+            return (_LOWER_CASE_WORD.search(text) and self._message(text, depth)) or figures.localize(text)
         if " → " not in text and (told := self.text(text, depth) or self.known.fixed.get(capfirst(text))):
             return told
         for separator in (" → ", "; ", ", "):

@@ -12,7 +12,7 @@ from admission.models import Firm, Notice
 from portal.core.language import catalogue, extraction, read_in, retell, upkeep
 from portal.core.language.extraction import Message as Text
 from portal.core.models import AuditEntry, Mail, Message, User
-from tests.harness.exchange import BEISPIEL, MUSTER, PROBE, STAFF
+from tests.harness.exchange import BEISPIEL_ADMIN, MUSTER, MUSTER_ADMIN, PROBE, STAFF
 from tests.harness.world import EMAILS, path_of, patterns
 from trading.models import Order
 from trading.pages.forms import PriceInput
@@ -57,8 +57,9 @@ def test_a_new_refusal_of_the_engine_needs_german():
             "1234.567 is not on the tick of 0.05. Use 1234.55 or 1234.60. (Equiduct § 6 no. 2)",
             "1.234,567 passt nicht zum Tick von 0,05. Verwenden Sie 1.234,55 oder 1.234,60. (Equiduct § 6 Nr. 2)",
         ),
+        ("Peak: 1.5 ms", "Peak: 1,5 ms"),
         ("The exchange has pulled the kill switch for A1.", "Die Börse hat den Kill-Switch für A1 ausgelöst."),
-        ('Xetra has no order type "pegged".', "Xetra kennt den Ordertyp „pegged“ nicht."),
+        ('Xetra has no order type "pegged".', "Xetra kennt den Ordertyp „Pegged“ nicht."),
         ("Muster & Co. KG: Admission revoked", "Muster & Co. KG: Zulassung widerrufen"),
         ("Last day: 2 Mar 2026 → 24 Dec 2026", "Letzter Tag: 02.03.2026 → 24.12.2026"),
         ("Own funds in EUR: 1,250,000.50", "Eigenkapital in EUR: 1.250.000,50"),
@@ -90,15 +91,17 @@ def test_the_browser_chooses_until_the_visitor_or_the_account_does(cast):
 
 
 def test_each_reader_is_told_in_their_own_language_whoever_acts(exchange):
-    staff, reader = german(STAFF), german(MUSTER)
+    staff, reader = german(STAFF), german(MUSTER_ADMIN)
     for firm in ("MUSTER", "BEISPIEL"):
         data = {"reason": "Prüfung läuft", "revision": Firm.objects.get(pk=firm).revision}
         assert staff.post(f"/admin/admission/firm/{firm}/act/revoke/", data).status_code == 302
-    mails = {email: Mail.objects.filter(recipient=email).last() for email in (MUSTER, BEISPIEL)}
-    assert mails[MUSTER].subject.endswith(": Zulassung widerrufen")
-    assert "Der Status ist „Zulassung widerrufen“.\nPrüfung läuft" in mails[MUSTER].body
-    assert mails[BEISPIEL].subject.endswith(": Admission revoked")
-    stored = Message.objects.filter(user__email=MUSTER).first()
+    # Other mails are about the traders and the notifications that end with it.
+    about_the_firm = Mail.objects.filter(subject__regex=r"^[^→]* \(fictional\): ")
+    mails = {email: about_the_firm.get(recipient=email) for email in (MUSTER_ADMIN, BEISPIEL_ADMIN)}
+    assert mails[MUSTER_ADMIN].subject.endswith(": Zulassung widerrufen")
+    assert "Der Status ist „Zulassung widerrufen“.\nPrüfung läuft" in mails[MUSTER_ADMIN].body
+    assert mails[BEISPIEL_ADMIN].subject.endswith(": Admission revoked")
+    stored = Message.objects.get(user__email=MUSTER_ADMIN, subject__endswith=": Admission revoked")
     assert "The status is “Admission revoked”." in stored.text
     assert "Der Status ist „Zulassung widerrufen“." in reader.get(f"/messages/{stored.pk}/").text
     assert not AuditEntry.objects.filter(reason__contains="Zulassung").exists()
@@ -116,7 +119,7 @@ def test_staff_type_german_figures_and_the_notice_is_stored_in_english(exchange)
 
 def test_a_refusal_is_german_on_pages_and_english_for_programs(exchange):
     desk = german(MUSTER)
-    ticket = {"client_order_id": "a", "side": "buy", "route": "vbbo", "type": "limit", "capacity": "agent"}
+    ticket = {"client_order_id": "a", "side": "buy", "route": "vbbo", "type": "limit", "capacity": "agency"}
     refused = desk.post("/desk/SAP/", ticket | {"quantity": "10", "price": "1.234,60"}).text
     shown = "Vom Heimatmarkt XETR liegen keine Daten vor."
     assert shown in refused
@@ -171,7 +174,8 @@ def test_no_german_page_has_english_words_or_a_comma_where_a_program_reads(excha
         if page is None or not page["Content-Type"].startswith("text/html"):
             continue
         walked += 1
-        texts = {unescape(text).strip() for text in re.findall(r">([^<>]+)<", page.text)}
+        # An upload's page names the columns as its template does, and marks them as English.
+        texts = {unescape(text).strip() for text in re.findall(r'(?<! lang="en")>([^<>]+)<', page.text)}
         found = (texts & english) | {text for text in texts if re.search(r"Exchange Rules|Munich|§ \d+\(", text)}
         found |= set(re.findall(r' (?:data-[\w-]+|href|style|x|y|width|height|min|max|step)="-?\d+,\d+%?"', page.text))
         faults |= {(path, each) for each in found}

@@ -3,6 +3,7 @@
 from datetime import datetime
 from decimal import Decimal
 
+from django.contrib import admin
 from django.db import models
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -92,6 +93,7 @@ class _Settled(models.Model):
         abstract = True
 
     @property
+    @admin.display(description=_("Settles with"))
     def settles_with(self) -> str:
         return settles_with(self.clearing_house or self.other_firm)
 
