@@ -82,8 +82,8 @@ class Fills:
 def positions(firm: str, dea_client: str = "") -> list[Position]:
     """By symbol. A DEA client has those of its own orders alone."""
     own = [{f"{side}_order__dea_client": dea_client} if dea_client else {} for side in ("buy", "sell")]
-    bought = dict(_totals(_today().filter(buyer=firm, **own[0]), "instrument"))
-    sold = dict(_totals(_today().filter(seller=firm, **own[1]), "instrument"))
+    bought = dict(_totals(_today().with_firm_as("buyer", firm).filter(**own[0]), "instrument"))
+    sold = dict(_totals(_today().with_firm_as("seller", firm).filter(**own[1]), "instrument"))
     listings = Instrument.objects.filter(pk__in=[symbol for (symbol,) in bought | sold]).with_state().order_by("pk")
     return [
         Position(each, *(replace(side.get((each.pk,), Total()), in_percent=each.in_percent) for side in (bought, sold)))

@@ -54,9 +54,7 @@ class TradeSerializer(_OfARow):
     price = serializers.CharField()
     quantity = serializers.IntegerField()
     kind = serializers.CharField()
-    side = serializers.SerializerMethodField(
-        help_text="`buy`, `sell`, or `both` where the firm traded with itself or reported a trade with a non-member."
-    )
+    side = serializers.SerializerMethodField(help_text="`buy`, `sell`, or `both` where the firm traded with itself.")
     buy_order = serializers.SerializerMethodField(help_text="Only where it is the firm's own.")
     sell_order = serializers.SerializerMethodField(help_text="Only where it is the firm's own.")
     counterparty = serializers.SerializerMethodField(help_text="Named for VBBO and negotiated trades only.")
@@ -67,6 +65,10 @@ class TradeSerializer(_OfARow):
     replaced_by = serializers.IntegerField(allow_null=True)
     negotiation = serializers.IntegerField(allow_null=True, help_text="The report behind a negotiated trade.")
     suffixes = serializers.ListField(source="suffix_list", child=serializers.CharField(), help_text="A specialist's.")
+    non_member = serializers.SerializerMethodField(help_text="The other party, where it is not a member.")
+
+    def get_non_member(self, trade: Trade) -> str | None:
+        return trade.non_member.name if trade.non_member else None
 
     def get_flags(self, trade: Trade) -> list[str]:
         return trade.flags.split()

@@ -1,7 +1,10 @@
 """Trades as pages and API read them. Only the engine's writer changes these rows."""
 
 from datetime import datetime
+from functools import cached_property
+from typing import Any, NamedTuple
 
+from django.apps import apps
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
@@ -26,6 +29,26 @@ class Pricing(models.Model):
         return f"Pricing {self.id}"
 
 
+class NonMember(NamedTuple):
+    """A party to a negotiated trade. In the print, the member that has reported it stands in for that party."""
+
+    name: str
+    side: Side
+
+    @classmethod
+    def of(cls, negotiation: int | None, buyer: str, seller: str) -> "NonMember | None":
+        if negotiation is None or buyer != seller:
+            return None
+        found = _reports().filter(pk=negotiation).values_list("non_member", "buyer").first()
+        return cls(found[0], Side.SELL if found[1] else Side.BUY) if found else None
+
+
+def _reports() -> "models.QuerySet[Any]":
+    # Their module imports this one.
+    reports: models.QuerySet[Any] = apps.get_model("posttrade", "Negotiation").objects.all()
+    return reports
+
+
 class TradeQuerySet(models.QuerySet["Trade"]):
     def of(self, firm: str, dea_client: str = "") -> "TradeQuerySet":
         bought, sold = models.Q(buyer=firm), models.Q(seller=firm)
@@ -33,6 +56,11 @@ class TradeQuerySet(models.QuerySet["Trade"]):
             bought &= models.Q(buy_order__dea_client=dea_client)
             sold &= models.Q(sell_order__dea_client=dea_client)
         return self.filter(bought | sold).concluded().order_by("-time", "-id")
+
+    def with_firm_as(self, role: str, firm: str) -> "TradeQuerySet":
+        """Where it is the "buyer" or "seller" itself, and does not stand in for a non-member."""
+        own = models.Q(negotiation=None) | ~models.Q(negotiation__in=_reports().filter(**{role: None}).values("pk"))
+        return self.filter(own, **{role: firm})
 
     def concluded(self) -> "TradeQuerySet":
         """Without the prints that only announce a cancellation."""
@@ -151,13 +179,19 @@ class Trade(models.Model):
             return None
         return "O" if Flag.OFF_MARKET in self.flags.split() else "NT"
 
+    @cached_property
+    def non_member(self) -> NonMember | None:
+        return NonMember.of(self.negotiation, self.buyer_id, self.seller_id)
+
     def side_of(self, firm: str) -> str:
+        if self.non_member:
+            return Side.BUY if self.non_member.side is Side.SELL else Side.SELL
         if self.buyer_id == self.seller_id:
             return "both"
         return Side.BUY if self.buyer_id == firm else Side.SELL
 
     def disclosed_to(self, firm: str) -> str | None:
-        """The other party, "buyer" or "seller", if the firm may know it. The book is anonymous; the VBBO is not."""
-        if self.kind not in NAMED_TRADES:
+        """The other member, "buyer" or "seller", if the firm may know it. The book is anonymous; the VBBO is not."""
+        if self.kind not in NAMED_TRADES or self.non_member:
             return None
         return "seller" if self.buyer_id == firm else "buyer"

@@ -102,6 +102,8 @@ class TradeTable(parts.Table):
         return value
 
     def render_counterparty(self, record: Trade) -> str:
+        if record.non_member:
+            return record.non_member.name
         return str(getattr(record, role) if (role := record.disclosed_to(self.firm)) else "")
 
 

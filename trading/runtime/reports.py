@@ -13,6 +13,7 @@ from trading.engine.prices import format_optional
 from trading.engine.terms import Terms
 from trading.engine.vocabulary import NAMED_TRADES, CancelReason, OrderStatus, Side
 from trading.models import Report
+from trading.models.trades import NonMember
 from trading.runtime import dealing, journal, offsets
 
 Content = dict[str, Any]
@@ -67,8 +68,7 @@ def _reports(event: e.Event, command: c.Command, makers: dealing.Makers) -> Iter
         for side, own, other in ((Side.BUY, event.buyer, event.seller), (Side.SELL, event.seller, event.buyer)):
             yield own.firm, own.order_id, _trade(event, side, own, other)
     elif isinstance(event, e.TradeReported | e.TradeCancelled):
-        yield event.deal.buyer, event.buy_order, _print(event, Side.BUY, event.deal.seller)
-        yield event.deal.seller, event.sell_order, _print(event, Side.SELL, event.deal.buyer)
+        yield from _prints(event)
     elif isinstance(event, e.OffsetsAssigned):
         yield event.firm, None, {"offsets": [offsets.document(offset) for offset in event.offsets]}
     elif isinstance(event, e.OffsetsReported):
@@ -121,7 +121,20 @@ def _trade(event: e.Traded, side: Side, own: e.Party, other: e.Party) -> Content
     return content
 
 
-def _print(event: e.TradeReported | e.TradeCancelled, side: Side, other: str) -> Content:
+def _prints(event: e.TradeReported | e.TradeCancelled) -> Iterator[tuple[str, int | None, Content]]:
+    deal = event.deal
+    outsider = NonMember.of(deal.negotiation, deal.buyer, deal.seller)
+    for side, firm, order, other in (
+        (Side.BUY, deal.buyer, event.buy_order, deal.seller),
+        (Side.SELL, deal.seller, event.sell_order, deal.buyer),
+    ):
+        if outsider is None:
+            yield firm, order, _print(event, side, other)
+        elif side is not outsider.side:
+            yield firm, order, _print(event, side, None) | {"non_member": outsider.name}
+
+
+def _print(event: e.TradeReported | e.TradeCancelled, side: Side, other: str | None) -> Content:
     deal = event.deal
     content = {
         "trade_id": event.trade_id,

@@ -61,13 +61,15 @@ def _confirm(partition: int) -> int:
 
 def _of_trade(trade: Trade, terms: Terms, kind: str = Kind.TRADE) -> Iterator[Confirmation]:
     day, trade_date = timezone.localdate(trade.time), timezone.localdate(trade.traded_at or trade.time)
-    # A member that reports a trade with a non-member stands on both sides of it, and no clearing house takes part.
+    # A member settles with a non-member itself, and no clearing house takes part.
     outside = trade.kind == TradeKind.NEGOTIATED and trade.buyer_id == trade.seller_id
     agreed = dates.target_days_after(trade_date, terms.cycle)
     for side, firm, other, order in (
         (Side.BUY, trade.buyer_id, trade.seller_id, trade.buy_order_id),
         (Side.SELL, trade.seller_id, trade.buyer_id, trade.sell_order_id),
     ):
+        if trade.non_member and side is trade.non_member.side:
+            continue
         yield Confirmation(
             trade=trade,
             side=side,
@@ -85,7 +87,7 @@ def _of_trade(trade: Trade, terms: Terms, kind: str = Kind.TRADE) -> Iterator[Co
             cycle=terms.cycle,
             settlement_date=dates.earliest(agreed, day),
             clearing_house_id=None if outside else terms.clearing_house_id,
-            other_firm_id=other if terms.bilateral or outside else None,
+            other_firm_id=other if terms.bilateral and not outside else None,
             state=State.OUTSIDE if outside else State.PENDING,
         )
 

@@ -127,7 +127,7 @@ def _facts(each: Confirmation) -> list[tuple[str, Any]]:
         (_("Published"), facts.words(trade.time) if trade.time != each.traded_at else ""),
         (_("Kind of trade"), trade.get_kind_display()),
         (_("Client order id"), each.order.client_order_id if each.order else ""),
-        (_("Other firm"), facts.words(other)),
+        (_("Counterparty"), trade.non_member.name) if trade.non_member else (_("Other firm"), facts.words(other)),
     ]
     if each.state in (each.State.PENDING, each.State.INSTRUCTED):
         known += [(_("Settles on"), facts.words(each.settlement_date)), (_("Settles with"), each.settles_with)]

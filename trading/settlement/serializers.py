@@ -60,6 +60,7 @@ class ConfirmationSerializer(_SettledSerializer):
 class TrackedConfirmationSerializer(ConfirmationSerializer):
     state = serializers.CharField(help_text=f"One of: {', '.join(Confirmation.State.values)}.")
     instruction = serializers.IntegerField(source="sent_instruction.pk", allow_null=True)
+    non_member = _text("trade.non_member.name", "The other party, where it is not a member.")
 
 
 class BreakdownSerializer(ConfirmationSerializer):

@@ -3,15 +3,19 @@
 from datetime import datetime
 
 import pytest
+from django.test import Client
+from django.urls import reverse
 
 from admission.models import Instrument
 from portal.core import clock
-from portal.core.models import AuditEntry
+from portal.core.models import AuditEntry, User
 from portal.core.staff import StaffGroup
 from tests.harness.admission import act, issue_key, refusal
 from tests.harness.exchange import BEISPIEL, MUSTER, MUSTER_ADMIN, PROBE
 from tests.harness.operations import MONDAY, THURSDAY, TUESDAY, WEDNESDAY, notice, staff_in
+from trading import totals
 from trading.engine.commands import Deal
+from trading.models import Report
 from trading.posttrade import prints
 from trading.settlement import confirming
 from trading.settlement.models import Confirmation, Terms
@@ -157,3 +161,25 @@ def test_a_backlog_gives_no_partial_file(office, monkeypatch):
     assert Confirmation.objects.count() == 6
     statuses = [api.get(f"firm/confirmations/{day}.csv").status_code for day in (MONDAY, TUESDAY, "2030-02-30")]
     assert statuses == [200, 404, 400]
+
+
+@pytest.mark.parametrize(("side", "net"), [("buy", 4000), ("sell", -4000)])
+def test_a_firm_has_only_its_own_side_of_a_trade_with_a_non_member(office, side, net):
+    muster, party = office.exchange[MUSTER], "Fictional Fund"
+    terms = {"instrument": "SAP", "side": side, "quantity": 3000, "price": "235", "agreed": True, "non_member": party}
+    report = muster.post("firm/negotiated-trades/", terms).json()
+    office.exchange.settle()
+    muster.post(f"firm/negotiated-trades/{report['id']}/amend/", {"quantity": 4000, "reason": "A slip"})
+    office.exchange.settle()
+    trades = muster.results("trades/")
+    confirmations = office.confirmations(min(each["id"] for each in trades))
+    assert [each["kind"] for each in confirmations] == ["trade", "cancellation", "amendment"]
+    reports = [each.content for each in Report.objects.filter(firm="MUSTER")]
+    assert (len(trades), len(reports)) == (2, 3)
+    told = {(each["side"], each["counterparty"], each["non_member"]) for each in (*trades, *confirmations, *reports)}
+    assert told == {(side, None, party)}
+    assert [each.net for each in totals.positions("MUSTER")] == [net]
+    browser = Client()
+    browser.force_login(User.objects.get(email=MUSTER))
+    for path in ("/trades/", reverse("confirmation", args=[trades[0]["id"]])):
+        assert party in browser.get(path).text
