@@ -12,6 +12,7 @@ from portal.core.api.problems import Problem
 from trading import tethers
 from trading.engine.commands import StartDay
 from trading.models import Partition
+from trading.operations import cum_trading
 from trading.operations.corporate_actions import CORPORATE_ACTION
 from trading.runtime import gateway, reference_trades, snapshots
 
@@ -35,6 +36,7 @@ def run_the_schedule() -> None:
     A writer also takes those steps by itself, on time and before any order, so trading does not depend on this task.
     """
     reference_hours.switch()
+    cum_trading.catch_up()
     if not gateway.takes_orders():
         log.warning("A partition is not answering. It takes the steps of the schedule when it is back.")
     CORPORATE_ACTION.catch_up()

@@ -58,6 +58,8 @@ class CorporateAction(Staged):
     status = status_field(Status, Status.ANNOUNCED)
     # Its row in the outbox, which the engine's writer deletes once it has carried the action out.
     decision_id = models.BigIntegerField(null=True, editable=False)
+    # The day on which the engine is to end trading early for it (Quotrix § 11(1)).
+    last_cum_day = models.DateField(null=True, editable=False)
 
     class Meta:
         ordering = ["-ex_day", "-id"]

@@ -1,6 +1,6 @@
 """Corporate actions (Equiduct § 13(1)–(3)). Each waits in the outbox from its entry until its ex-day begins."""
 
-from datetime import date, datetime, time, timedelta
+from datetime import timedelta
 from typing import Any
 
 from django import forms
@@ -21,7 +21,7 @@ from trading import instruments
 from trading.engine import commands, prices
 from trading.engine.vocabulary import CancelReason, Suffix
 from trading.models import CorporateAction, Order
-from trading.operations import publicity
+from trading.operations import cum_trading, publicity
 from trading.runtime import decisions
 from trading.schedule.timetable import Timetable, moment
 
@@ -39,8 +39,6 @@ _SUFFIXES: dict[str, Suffix] = {
     Kind.SPIN_OFF: Suffix.EX_DISTRIBUTION,
     Kind.SPLIT: Suffix.EX_SPLIT,
 }
-# Quotrix § 11(1)
-_WITH_A_RIGHT, _CUM_TRADING_ENDS = tuple(_SUFFIXES), time(20)
 
 
 class ReasonedForm(ActForm):
@@ -94,9 +92,8 @@ def resting(instrument: Instrument) -> publicity.Resting:
     return publicity.Resting.of(Instrument.objects.filter(pk=instrument.pk))
 
 
-def _order(step: Step) -> None:
-    action: CorporateAction = step.record
-    command = commands.CorporateAction(
+def _command(action: CorporateAction) -> commands.CorporateAction:
+    return commands.CorporateAction(
         action.instrument_id,
         str(action.pk),
         prices.from_decimal(action.deduction) if action.deduction else 0,
@@ -105,26 +102,15 @@ def _order(step: Step) -> None:
         prices.from_decimal(action.price) if action.price else None,
         _SUFFIXES.get(action.kind) if instruments.offer_of(action.instrument).price_suffixes else None,
     )
-    if _ends_cum_trading(action):
-        day = _last_cum_day(action)
-        _set_last_cum_day(action, day, not_before=clock.to_datetime(moment(day)))
-    decision = decisions.ordering(command, action.instrument.partition, clock.to_datetime(moment(action.ex_day)))
+
+
+def _order(step: Step) -> None:
+    action: CorporateAction = step.record
+    cum_trading.end_on(action, cum_trading.last_day(action, Timetable.load(action.ex_day)))
+    begins = clock.to_datetime(moment(action.ex_day))
+    decision = decisions.ordering(_command(action), action.instrument.partition, begins)
     decision.save()
     action.decision_id = decision.pk
-
-
-def _ends_cum_trading(action: CorporateAction) -> bool:
-    return instruments.takes(action.instrument, commands.SetLastCumDay) and action.kind in _WITH_A_RIGHT
-
-
-def _last_cum_day(action: CorporateAction) -> date:
-    segment, timetable = action.instrument.segment_id, Timetable.load(action.ex_day)
-    return timetable.last_ended_day(segment, moment(action.ex_day)) or action.ex_day - timedelta(days=1)
-
-
-def _set_last_cum_day(action: CorporateAction, day: date, not_before: datetime | None = None) -> None:
-    command = commands.SetLastCumDay(instrument=action.instrument_id, day=day, ends=moment(day, _CUM_TRADING_ENDS))
-    decisions.ordering(command, action.instrument.partition, not_before).save()
 
 
 def _still_ahead(action: CorporateAction, who: Who) -> None:
@@ -133,18 +119,8 @@ def _still_ahead(action: CorporateAction, who: Who) -> None:
 
 
 def _withdraw(step: Step) -> None:
-    action: CorporateAction = step.record
     Decision.objects.filter(pk=step.record.decision_id).delete()
-    others = CorporateAction.objects.filter(
-        instrument=action.instrument, ex_day=action.ex_day, kind__in=_WITH_A_RIGHT, status=S.ANNOUNCED
-    )
-    if not instruments.takes(action.instrument, commands.SetLastCumDay) or others.exclude(pk=action.pk).exists():
-        return
-    day = _last_cum_day(action)
-    ending = {"content__do": "last_cum_day", "content__instrument": action.instrument_id, "content__day": str(day)}
-    if not Decision.objects.filter(**ending).delete()[0] and day == timezone.localdate():
-        # The engine has been told already. A day that is over takes its place.
-        _set_last_cum_day(action, day - timedelta(days=1))
+    cum_trading.end_on(step.record, None)
 
 
 def _carried_out() -> Q:
@@ -158,8 +134,7 @@ class _Published(Lifecycle):
         lines = [*(f"{label}: {value}" for label, value in facts.listed(action, TERMS[1:])), step.reason]
         if action.status == S.ANNOUNCED:
             lines.append(gettext("All orders and quotes are deleted before trading begins on the ex-day."))
-            if _ends_cum_trading(action) and (day := _last_cum_day(action)) >= timezone.localdate():
-                lines.append(gettext("Trading ends at 20:00 on %(day)s (Quotrix § 11(1)).") % {"day": facts.words(day)})
+            lines += cum_trading.in_words(action.last_cum_day)
         notices.about(action.instrument, headline, lines, rule=RULE)
         subject = f"{action.instrument}: {headline}"
         if action.status != S.EFFECTIVE:

@@ -1,5 +1,7 @@
 """Staff choose a model for a segment, set it up, admit firms to it, and give it a day."""
 
+from datetime import date, time
+
 import pytest
 from msgspec.structs import asdict
 
@@ -14,7 +16,8 @@ from trading import labels
 from trading.engine.models import MODELS
 from trading.engine.options import Options
 from trading.engine.vocabulary import Restriction, Suffix
-from trading.models import CorporateAction
+from trading.models import CorporateAction, Holiday, Schedule
+from trading.schedule import calendar
 
 ENDINGS = {"XETRA": "XE", "TRADEGATE": "TG", "QUOTRIX": "QX", "GETTEX": "GX", "SPECIALIST": "SP"}
 
@@ -151,6 +154,38 @@ def test_quotrix_ends_at_eight_on_the_last_cum_day(models, called_off):
     assert ops.phase(QUOTRIX) == ("continuous" if called_off else "post_trading")
     ops.at(TUESDAY, "00:01")
     assert ops.phase(QUOTRIX) == "continuous"
+
+
+def test_the_stop_at_eight_follows_the_calendar(models):
+    ops = models.ops
+    segment = Instrument.objects.get(pk=QUOTRIX).segment_id
+    hours = {"weekdays": list("01234"), "pre_trading": time(7), "continuous": time(8), "close": time(22)}
+    calendar.save(Schedule(segment_id=segment, **hours), actor="test", reason="A test")
+    ops.do("trading/corporateaction/add/", instrument=QUOTRIX, kind="dividend", ex_day="2030-07-03", deduction="0.50")
+    holiday = Holiday(day=date(2030, 7, 2), name="A holiday")
+    calendar.save(holiday, actor="test", reason="A test")
+    ops.at(MONDAY, "19:00")
+    assert "Trading ends at 20:00 on 1 Jul 2030" in notice() and "2 Jul 2030 is withdrawn" in notice()
+    calendar.remove(holiday, actor="test", reason="A test")
+    for day, phase in ((MONDAY, "continuous"), (TUESDAY, "post_trading")):
+        ops.at(day, "19:59")
+        assert ops.phase(QUOTRIX) == "continuous"
+        ops.at(day, "20:00")
+        assert ops.phase(QUOTRIX) == phase
+
+
+@pytest.mark.parametrize(
+    ("symbol", "model", "phase"), [(GETTEX, "quotrix", "post_trading"), (QUOTRIX, "gettex", "continuous")]
+)
+def test_the_stop_at_eight_follows_the_market_model(models, symbol, model, phase):
+    ops, segment = models.ops, Instrument.objects.get(pk=symbol).segment
+    ops.do("trading/corporateaction/add/", instrument=symbol, kind="dividend", ex_day=TUESDAY, deduction="0.50")
+    before, segment.model = segment.model, model
+    services.change(segment, {"model": (before, model)}, actor="test")
+    ops.at(MONDAY, "19:59")
+    assert ("is withdrawn" if model == "gettex" else "Trading ends at 20:00") in notice()
+    ops.at(MONDAY, "20:00")
+    assert ops.phase(symbol) == phase
 
 
 def test_the_first_price_after_a_rights_issue_is_marked(models):
