@@ -12,6 +12,7 @@ from admission.models import Firm, Instrument, Licence, Segment, VbboNotificatio
 from admission.workflows.fields import ClientLimitsField, ScopeForm, covered_by, some_of, symbols
 
 TERMS = ["segment", "instruments", "max_quantity", "min_quantity", "client_limits", "settlement_route"]
+_WITH_VBBO = Segment.Model.EQUIDUCT
 
 
 def provider_licences() -> QuerySet[Licence]:
@@ -21,6 +22,13 @@ def provider_licences() -> QuerySet[Licence]:
 
 def scope_fault(provider: Firm | str, segment: Segment | None, named: Iterable[Instrument]) -> tuple[str, str] | None:
     """The field that names what the provider cannot fill, and why."""
+    if segment and segment.model != _WITH_VBBO:
+        return "segment", gettext("Its market model has no VBBO.")
+    named = list(named)
+    if without := symbols(
+        Instrument.objects.filter(pk__in=[each.pk for each in named]).exclude(segment__model=_WITH_VBBO)
+    ):
+        return "instruments", gettext("The market model of %(names)s has no VBBO.") % {"names": some_of(without)}
     licences = provider_licences().filter(firm=provider)
     making = Licence.objects.filter(firm=provider, kind=Licence.Kind.MARKET_MAKER, status__in=Licence.HELD)
     covered = covered_by(licences) & covered_by(making)
@@ -41,6 +49,10 @@ class TermsForm(ScopeForm):
 
     class Meta:
         fields = TERMS
+
+    def prepare(self) -> None:
+        field: Any = self.fields["segment"]
+        field.queryset = field.queryset.filter(model=_WITH_VBBO)
 
     def clean_min_quantity(self) -> int:
         return self.cleaned_data["min_quantity"] or 0
@@ -74,6 +86,7 @@ class ProposalForm(TermsForm):
         fields = ["provider", "firm", *TERMS]
 
     def prepare(self) -> None:
+        super().prepare()
         fields: Any = self.fields
         providers = Firm.objects.filter(pk__in=provider_licences().values("firm"))
         provides = providers.filter(pk=self.who.firm).exists()

@@ -3,14 +3,17 @@
 from datetime import date, time
 
 import pytest
+from django.test import Client
 from msgspec.structs import asdict
 
 from admission import outbox, services
+from admission.admin.parameters import lacks_provider
 from admission.models import Decision, Firm, Instrument, Segment
 from admission.models.options import OPTIONS, names_of
+from portal.core.models import User
 from portal.core.staff import StaffGroup
-from tests.harness.exchange import BEISPIEL, MUSTER, PROBE
-from tests.harness.models import GETTEX, QUOTRIX, SPECIALIST, TRADEGATE, dealt
+from tests.harness.exchange import BEISPIEL, MUSTER, MUSTER_ADMIN, PROBE
+from tests.harness.models import GETTEX, QUOTRIX, SPECIALIST, TRADEGATE, XETRA, dealt
 from tests.harness.operations import MONDAY, TUESDAY, notice, staff_in
 from trading import labels
 from trading.engine.models import MODELS
@@ -197,3 +200,16 @@ def test_the_first_price_after_a_rights_issue_is_marked(models):
     (price,) = models.exchange.public.results(f"instruments/{SPECIALIST}/prices/")
     assert (price["price"], price["suffixes"]) == ("18.00", ["-T", "H", "ex BR"])
     assert "Ex subscription right" in ops.staff.client.get(f"/instruments/{SPECIALIST}/").text
+
+
+def test_only_a_model_with_a_vbbo_takes_notifications_and_needs_a_full_day_provider(models):
+    bank, listing = models.exchange[MUSTER_ADMIN], Instrument.objects.get(pk=XETRA)
+    browser = Client()
+    browser.force_login(User.objects.get(email=MUSTER_ADMIN))
+    offered = browser.get("/firm/notifications/new/").context["form"].fields["segment"].queryset
+    assert {each.model for each in offered} == {"equiduct"}
+    terms = {"provider": "PROBE", "firm": "MUSTER", "max_quantity": 300}
+    assert "segment" in bank.post("firm/notifications/", terms | {"segment": listing.segment_id}).json()["errors"]
+    assert "has no VBBO" in bank.post("firm/notifications/", terms | {"instruments": [XETRA]}).text
+    flagged = Instrument.objects.filter(lacks_provider())
+    assert set(flagged.values_list("segment__model", flat=True)) == {"equiduct"}
