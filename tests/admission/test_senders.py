@@ -1,7 +1,9 @@
 """DEA clients and algorithms (Exchange Rules §§ 14a, 14b)."""
 
 import pytest
+from django.urls import reverse
 
+from portal.core.models import User
 from tests.harness.admission import act, in_days, issue_key, refusal, subjects
 from tests.harness.exchange import BEISPIEL, MUSTER, MUSTER_ADMIN, PROBE, PROBE_ADMIN, STAFF
 
@@ -16,6 +18,15 @@ def clients(exchange, admin):
     act(admin, "dea-notifications", declaration="We vet them")
     ids = [act(admin, "dea-clients", code=code, name=f"{code} (fictional)")["id"] for code in ("ACME", "ZETA")]
     return [(id, issue_key(exchange[MUSTER], f"dea-clients/{id}")) for id in ids]
+
+
+def test_the_keys_page_says_what_each_key_is_bound_to(clients, exchange, admin, client):
+    id = act(admin, "algorithms", code="THEIRS", name="Slicer", description="A", dea_client="ACME")["id"]
+    issue_key(exchange[MUSTER], f"algorithms/{id}")
+    client.force_login(User.objects.get(email=MUSTER))
+    page = client.get(reverse("keys")).text
+    for words in ("as the algorithm THEIRS (Slicer) · DEA client ACME", "as the DEA client ZETA", "Acts as you"):
+        assert words in page
 
 
 def test_a_client_needs_the_notification_first(admin):

@@ -33,7 +33,8 @@ def keys(request: HttpRequest) -> HttpResponse:
             form = KeyForm()
         except NotAllowed as refusal:
             form.add_error("name", str(refusal))
-    return render(request, "account/keys.html", {"form": form, "secret": secret, "keys": user.api_keys.all()})
+    listed = user.api_keys.select_related("binding__dea_client", "binding__algorithm")
+    return render(request, "account/keys.html", {"form": form, "secret": secret, "keys": listed})
 
 
 def revoke(request: HttpRequest, id: int) -> HttpResponse:
