@@ -313,6 +313,7 @@ CELERY_BEAT_SCHEDULE = {
     "uploads": {"task": "portal.core.uploads.tasks.look_after_uploads", "schedule": 10},
     "short-codes": {"task": "trading.shortcodes.tasks.list_unresolved", "schedule": 60},
     "lost-sockets": {"task": "trading.tasks.cancel_for_lost_sockets", "schedule": 2},
+    "watch-the-feeds": {"task": "trading.tasks.watch_the_feeds", "schedule": 20},
     "prune-reference-data": {"task": "trading.tasks.prune_reference_data", "schedule": 60},
 }
 

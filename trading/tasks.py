@@ -12,7 +12,7 @@ from portal.core.api.problems import Problem
 from trading import tethers
 from trading.engine.commands import StartDay
 from trading.models import Partition
-from trading.operations import cum_trading
+from trading.operations import cum_trading, feeds
 from trading.operations.corporate_actions import CORPORATE_ACTION
 from trading.runtime import gateway, reference_trades, snapshots
 
@@ -40,6 +40,11 @@ def run_the_schedule() -> None:
     if not gateway.takes_orders():
         log.warning("A partition is not answering. It takes the steps of the schedule when it is back.")
     CORPORATE_ACTION.catch_up()
+
+
+@shared_task
+def watch_the_feeds() -> None:
+    feeds.watch()
 
 
 @shared_task

@@ -1,4 +1,4 @@
-"""Corporate actions, and the model that gives the market board its place in admin."""
+"""Corporate actions, feed outages, and the model that gives the market board its place in admin."""
 
 from django.db import models
 from django.utils.translation import gettext_lazy as _
@@ -68,6 +68,15 @@ class CorporateAction(Staged):
 
     def __str__(self) -> str:
         return f"{self.instrument_id}: {self.get_kind_display()}, {facts.words(self.ex_day)}"
+
+
+class FeedOutage(models.Model):
+    """A reference market whose silence market operations have been told of. The row goes with its next book."""
+
+    market = models.CharField(primary_key=True, max_length=20)
+
+    def __str__(self) -> str:
+        return self.market
 
 
 class Board(MarketState):

@@ -4,6 +4,7 @@ from msgspec import Struct
 
 from trading.engine import views
 from trading.engine.engine import Engine
+from trading.engine.vocabulary import MAIN_TRADING, ReferenceStatus
 
 
 class Feed(Struct, array_like=True):
@@ -12,6 +13,8 @@ class Feed(Struct, array_like=True):
     books: int = 0
     stale: int = 0
     latest: int = 0
+    # The stale books of instruments that are trading, unless the market had said that it was closed.
+    missed: int = 0
 
 
 class Health(Struct, array_like=True):
@@ -37,6 +40,7 @@ def of(engine: Engine, symbols: list[str], now: int, lag: int) -> Health:
         for name, book in market.references.received.items():
             feed, stale = health.feeds.setdefault(name, Feed()), book.is_stale(market.listing, now)
             feed.books, feed.stale, feed.latest = feed.books + 1, feed.stale + stale, max(feed.latest, book.received)
+            feed.missed += stale and market.phase in MAIN_TRADING and book.status is not ReferenceStatus.CLOSED
             any_stale |= stale
         if any_stale:
             health.stale.append(market.symbol)
