@@ -1,3 +1,4 @@
+import re
 from collections import Counter
 from collections.abc import Iterator
 
@@ -57,9 +58,26 @@ class InstrumentLists(Kind[list[Row]]):
 
 def _without_remarks(rows: Rows) -> Rows:
     """Beside a bare list, a column of several values that name no instrument holds something else."""
-    finder, sizes = naming.Finder(rows, Instrument.objects.all()), Counter(row.headings["instrument"] for row in rows)
+    finder = naming.Finder(rows, Instrument.objects.all())
+    rows = _without_title(rows, finder)
+    sizes = Counter(row.headings["instrument"] for row in rows)
     naming_one = {row.headings["instrument"] for row in rows if finder.find(row.copy())}
     remarks = [column for column, size in sizes.items() if naming_one and size > 1 and column not in naming_one]
     kept = Rows(row for row in rows if row.headings["instrument"] not in remarks)
     kept.ignored = remarks
     return kept
+
+
+def _without_title(rows: Rows, finder: naming.Finder) -> Rows:
+    """Above the first instrument, a row with words is a title. One that may be a mistyped symbol stays, as a fault."""
+    first = next((row.number for row in rows if finder.find(row.copy())), 0)
+    above = [row for row in rows if row.number < first]
+    titles = {row.number for row in above if _is_words(row.cells["instrument"])}
+    titles -= {
+        row.number for row in above if row.headings["instrument"] == "1" and not _is_words(row.cells["instrument"])
+    }
+    return Rows(row for row in rows if row.number not in titles)
+
+
+def _is_words(text: str) -> bool:
+    return not re.fullmatch(r"[A-Z0-9._-]+|[a-z0-9._-]+", text)

@@ -56,6 +56,10 @@ def test_a_list_of_instruments_gives_the_symbols_for_an_application(exchange, dj
     assert sorted(licence["instruments"]) == ["BMW", "SAP"]
     for bare in ("DE0007164600\r\n\r\nbmw\r\n", "SAP, BMW", "SAP;BMW;", "sep=;\nSAP\nBMW", "SAP,held\nBMW,new"):
         assert Uploaded(boss, "instrument-lists", bare).commit()["result"]["instruments"] == ["SAP", "BMW"]
+    for title in ("Watchlist", "Our shares, 2026\n", "DAX 40;as of today\nDraft"):
+        titled = Uploaded(boss, "instrument-lists", f"{title}\nSAP\nBMW")
+        assert titled.commit()["result"]["instruments"] == ["SAP", "BMW"]
+    assert Uploaded(boss, "instrument-lists", "SAPP,Held\nBMW,New").rows("row", "column", state="faulty") == [(1, "1")]
     assert Uploaded(boss, "instrument-lists", "SAP,BNW\nSIE").rows("row", "column", state="faulty") == [(1, "2")]
     with django_assert_max_num_queries(40):
         send(boss, "instrument-lists", "isin\n" + "".join(f"DE{number:010}\n" for number in range(100)))
