@@ -16,7 +16,8 @@ def test_each_outage_of_a_feed_sends_one_message(ops):
         tasks.watch_the_feeds()
         return sum("reference feed has failed" in each for each in subjects("market_operations@parkett.example"))
 
-    ops.set_segment(reference_max_age_seconds=10)
+    ops.set_instrument("SAP", reference_max_age_seconds=10)
+    ops.set_instrument("BMW", reference_max_age_seconds=10)
     send()
     assert [told(time) for time in ("06:00:30", "06:02", "06:03")] == [0, 1, 1]
     send()

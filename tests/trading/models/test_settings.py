@@ -168,7 +168,8 @@ def test_the_stop_at_eight_follows_the_calendar(models):
     holiday = Holiday(day=date(2030, 7, 2), name="A holiday")
     calendar.save(holiday, actor="test", reason="A test")
     ops.at(MONDAY, "19:00")
-    assert "Trading ends at 20:00 on 1 Jul 2030" in notice() and "2 Jul 2030 is withdrawn" in notice()
+    assert "Trading ends at 20:00 on 1 Jul 2030" in notice()
+    assert "2 Jul 2030 is withdrawn" in notice()
     calendar.remove(holiday, actor="test", reason="A test")
     for day, phase in ((MONDAY, "continuous"), (TUESDAY, "post_trading")):
         ops.at(day, "19:59")
