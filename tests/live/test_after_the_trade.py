@@ -73,6 +73,9 @@ def test_a_mistrade_is_contested_decided_and_printed(still_demo, visitor):
     trader, staff = (sign_in_to_demo(visitor(still_demo), still_demo, email) for email in (MUSTER, STAFF))
 
     trader.goto("/trades/?q=SIE")
+    trader.set_viewport_size({"width": 390, "height": 900})
+    photograph(trader, "trades-on-a-phone")
+    expect(trader.get_by_role("link", name="Contest")).to_be_in_viewport(ratio=1, timeout=2000)
     trader.get_by_role("link", name="Contest").click()
     expect(trader.locator("form[data-conditions]")).to_contain_text("100 SIE at 242.00")
     trader.get_by_label("Reason").fill("I meant 220.00")

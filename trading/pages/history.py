@@ -54,10 +54,10 @@ class TradeTable(parts.Table):
     side = tables.Column(_("Side"), orderable=False, empty_values=())
     quantity = parts.Number(_("Quantity"))
     price = parts.Number(_("Price"), decimals=2)
-    kind = tables.Column(_("Kind"), attrs={"td": {"class": "folds"}})
+    kind = tables.Column(_("Kind"), attrs={"cell": {"class": "folds below"}})
     counterparty = tables.Column(_("Counterparty"), orderable=False, empty_values=(), attrs=parts.WIDE_ONLY)
     id = tables.Column(_("Trade number"), attrs=parts.WIDE_ONLY)
-    status = tables.Column(_("Status"), orderable=False)
+    status = tables.Column(_("Status"), orderable=False, attrs={"cell": {"class": "below"}})
 
     class Meta:
         row_attrs = {"class": lambda record: "cancelled" if record.cancelled_at else None}
