@@ -53,6 +53,7 @@ def test_each_side_has_its_confirmation_at_once_and_the_book_stays_anonymous(off
             "counterparty": None,
             "state": "pending",
             "instruction": None,
+            "non_member": None,
             "accrued_interest": "0",
             "brokerage_fee": "0",
             "price_suffixes": "",
