@@ -49,9 +49,7 @@ def test_a_long_file_of_short_codes_resolves_a_baskets_orders(still_demo, visito
     expect(page.get_by_text("Stored. New: 3,000. Changed: 0.")).to_be_visible()
     page.goto("/firm/short-codes/")
     look(page, "short-codes")
-    # The basket's third order has no client code.
-    left = still_demo.api(MUSTER).get("firm/unresolved-codes/").json()["results"]
-    assert [(each["cause"], each["orders"]) for each in left] == [("missing", 1)]
+    assert still_demo.api(MUSTER).get("firm/unresolved-codes/").json()["results"] == []
 
     page.goto("/firm/licences/new/")
     page.get_by_label("Instruments").fill("ALV")

@@ -22,7 +22,7 @@ class ShortCodeSerializer(serializers.Serializer[Any]):
 
 class UnresolvedCodeSerializer(serializers.Serializer[Any]):
     day = serializers.DateField()
-    code = serializers.IntegerField(allow_null=True, help_text="Null where the cause is `missing`.")
+    code = serializers.IntegerField()
     field = serializers.CharField(help_text=", ".join(Field.values))
     cause = serializers.CharField(help_text=", ".join(UnresolvedCode.Cause.values))
     orders = serializers.IntegerField()

@@ -101,12 +101,10 @@ class UnresolvedCode(models.Model):
         UNKNOWN = "unknown", _("Not uploaded")
         NOT_VALID = "not_valid", _("Not valid on this day")
         UNFIT = "unfit", _("Of a kind that this field does not take")
-        MISSING = "missing", _("An order for a client names none")
 
     day = models.DateField(_("day"))
     firm = models.ForeignKey(Firm, models.PROTECT, related_name="+", db_index=False, verbose_name=_("firm"))
-    # None for the orders that lack a code. No upload mends those.
-    code = models.BigIntegerField(_("short code"), null=True)
+    code = models.BigIntegerField(_("short code"))
     field = models.CharField(_("used for"), max_length=20, choices=Field)
     cause = models.CharField(_("cause"), max_length=10, choices=Cause)
     orders = models.PositiveIntegerField(_("orders"))
@@ -118,9 +116,7 @@ class UnresolvedCode(models.Model):
         verbose_name_plural = _("unresolved short codes")
 
     def __str__(self) -> str:
-        return (
-            f"{self.firm_id}: {self.get_cause_display() if self.code is None else self.code}, {facts.words(self.day)}"
-        )
+        return f"{self.firm_id}: {self.code}, {facts.words(self.day)}"
 
 
 class ListedDay(models.Model):

@@ -55,9 +55,7 @@ class FirmsUnresolvedCodeTable(UnresolvedCodeTable):
 def listing(request: HttpRequest) -> HttpResponse:
     firm, form = firm_to_read(request.user, Role.FIRM_ADMIN), _Filter(request.GET)
     table = ShortCodeTable(ShortCode.objects.of(firm, *form.chosen()))
-    context = _context(request, form) | {
-        "unresolved": unresolved.of(firm, None).exclude(code=None).values("code").distinct().count()
-    }
+    context = _context(request, form) | {"unresolved": unresolved.of(firm, None).values("code").distinct().count()}
     return parts.respond(request, table, "shortcodes/list.html", context)
 
 

@@ -1,9 +1,9 @@
-"""The daily list of short codes that orders carry and that stand for nothing, or lack. Test orders do not count."""
+"""The daily list of short codes that orders carry and that stand for nothing. Test orders do not count."""
 
 from collections import Counter
 from datetime import date, timedelta
 
-from django.db.models import Count, Exists, F, Min, OuterRef, Q, QuerySet
+from django.db.models import Count, Exists, Min, OuterRef, Q, QuerySet
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -13,7 +13,6 @@ from admission.models import Firm, Segment
 from portal.core import clock, database, facts
 from portal.core.inbox import notify
 from portal.core.staff import StaffGroup, staff_of
-from trading.engine.vocabulary import Capacity
 from trading.models import Order
 from trading.shortcodes.models import KINDS_OF_FIELD, Field, ListedDay, ShortCode, UnresolvedCode
 
@@ -74,22 +73,15 @@ def of(firm: str, day: date | None) -> QuerySet[UnresolvedCode]:
     """A firm's list as of now: that of a day, or of all days."""
     if day in (None, timezone.localdate()):
         refresh(firm, timezone.localdate())
-    rows = UnresolvedCode.objects.filter(firm=firm).order_by("-day", F("code").asc(nulls_last=True), "field")
+    rows = UnresolvedCode.objects.filter(firm=firm).order_by("-day", "code", "field")
     return rows.filter(day=day) if day else rows
 
 
-def _found(firm: str, day: date) -> set[tuple[int | None, str, str, int]]:
+def _found(firm: str, day: date) -> set[tuple[int, str, str, int]]:
     start, end = clock.day_bounds(day)
     orders = Order.objects.filter(firm=firm, created_at__gte=start, created_at__lt=end)
     orders = orders.exclude(instrument__segment__kind=Segment.Kind.TEST)
-    found = set[tuple[int | None, str, str, int]]()
-    # Field 3 of their records is empty. Fields 4 and 5 fall back on the algorithm or the trader.
-    if (
-        nameless := orders.exclude(capacity=Capacity.PRINCIPAL)
-        .filter(client_code=None, dea_client="", client_firm="")
-        .count()
-    ):
-        found.add((None, Field.CLIENT.value, Cause.MISSING.value, nameless))
+    found = set()
     for field in Field.values:
         known = ShortCode.objects.filter(firm=firm, code=OuterRef(field))
         valid = known.valid_on(day)
@@ -111,23 +103,14 @@ def _unlisted_days(today: date) -> list[date]:
 
 
 def _tell(day: date, firms: list[Firm]) -> None:
-    rows = UnresolvedCode.objects.filter(day=day)
-    counts = Counter(firm for firm, _code in set(rows.exclude(code=None).values_list("firm", "code")))
-    nameless = dict(rows.filter(code=None).values_list("firm", "orders"))
+    counts = Counter(firm for firm, _code in set(UnresolvedCode.objects.filter(day=day).values_list("firm", "code")))
     subject = _("Unresolved short codes of %(day)s") % {"day": facts.words(day)}
     text = _("Short codes on that day's orders that stand for nothing: %(count)d. Upload them (Equiduct § 4(2)).")
-    for_staff = []
     for firm in firms:
-        lines = []
         if counts[firm.pk]:
-            lines.append(text % {"count": counts[firm.pk]})
-            for_staff.append(f"{firm}: {counts[firm.pk]}")
-        if firm.pk in nameless:
-            words = {"firm": firm, "count": nameless[firm.pk]}
-            lines.append(_("Orders of %(firm)s for a client that name none: %(count)d.") % words)
-            for_staff.append(lines[-1])
-        if lines:
-            messages.tell_firm(firm, subject, lines, reverse("firm-unresolved-codes", query={"day": day.isoformat()}))
-    if for_staff:
+            link = reverse("firm-unresolved-codes", query={"day": day.isoformat()})
+            messages.tell_firm(firm, subject, [text % {"count": counts[firm.pk]}], link)
+    if counts:
+        lines = "\n".join(f"{firm}: {counts[firm.pk]}" for firm in firms if counts[firm.pk])
         link = reverse("admin:shortcodes_unresolvedcode_changelist", query={"day": day.isoformat()})
-        notify(staff_of(StaffGroup.SURVEILLANCE), subject=subject, text="\n".join(for_staff), link=link)
+        notify(staff_of(StaffGroup.SURVEILLANCE), subject=subject, text=lines, link=link)

@@ -105,17 +105,6 @@ def test_long_codes_reach_only_their_firm_and_surveillance(exchange, boss, signe
     assert BERT in record.text
 
 
-def test_orders_for_a_client_that_name_none_are_listed(ops, boss):
-    for fields in ({}, {"capacity": "matched_principal"}, {"capacity": "principal"}, {"client_firm": "ACME"}):
-        ops.exchange[MUSTER].order("buy", 1, "230.00", **fields)
-    ops.at("2030-07-02", "06:00", beat=False)
-    tasks.list_unresolved()
-    load(boss, "1,AGGR,2030-07-01,")
-    assert unresolved(boss) == [("01", None, "client_code", "missing", 2)]
-    assert Message.objects.filter(user__email=MUSTER_ADMIN, text__contains="name none: 2.").count() == 1
-    assert "names none" in ops.staff.client.get("/admin/shortcodes/unresolvedcode/").text
-
-
 def test_each_day_lists_its_unresolved_codes_until_they_are_uploaded(time_machine, request):
     # The clocks go forward on the 29th, so that day ends at 22:00 UTC.
     time_machine.move_to("2026-03-29T21:50Z")
@@ -125,7 +114,7 @@ def test_each_day_lists_its_unresolved_codes_until_they_are_uploaded(time_machin
         exchange[MUSTER].order("buy", 1, "230.00", client_code=2, decision_code=1, execution_code=3)
     assert exchange[MUSTER].send("buy", 1, "230.01", client_code=3, execution_code=9).status_code == 422
     exchange[MUSTER].order("buy", 1, "99.00", instrument="TEST1", client_code=55)
-    exchange[BEISPIEL].order("buy", 1, "230.00", capacity="principal")
+    exchange[BEISPIEL].order("buy", 1, "230.00")
     sunday = [
         ("29", 2, "client_code", "not_valid", 2),
         ("29", 3, "client_code", "unfit", 1),
