@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from admission.models.fields import prose, status_field
 from admission.models.firms import Firm
 from admission.validators import validate_code, validate_lei
+from portal.core.language import figures
 from portal.core.models import ApiKey
 from portal.core.models.staged import Staged
 
@@ -87,7 +88,7 @@ class DeaRegister(Staged):
         verbose_name_plural = _("DEA registers")
 
     def __str__(self) -> str:
-        return _("%(firm)s: DEA register of %(day)s") % {"firm": self.firm, "day": self.sent_on}
+        return _("%(firm)s: DEA register of %(day)s") % {"firm": self.firm, "day": figures.localize(str(self.sent_on))}
 
 
 class Algorithm(Staged):

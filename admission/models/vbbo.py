@@ -55,6 +55,7 @@ class VbboNotification(Scoped):
     signed_for_firm = models.CharField(
         _("signed for the order-flow firm by"), max_length=400, blank=True, editable=False
     )
+    WORDED = ("signed_for_provider", "signed_for_firm")
     # A member code; empty for the exchange.
     suspended_by = models.CharField(max_length=20, blank=True, editable=False)
 

@@ -18,7 +18,7 @@ class FeedActivity(models.Model):
         verbose_name_plural = _("feed activity")
 
     def __str__(self) -> str:
-        return f"{self.market} for {self.instrument_id}"
+        return f"{self.market} · {self.instrument_id}"
 
 
 class Candle(models.Model):

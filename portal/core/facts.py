@@ -14,7 +14,7 @@ from django.utils.formats import date_format
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
-from portal.core.language import in_english, retell
+from portal.core.language import figures, in_english, retell
 from portal.core.models import AuditEntry
 from portal.core.templatetags.parts import amount
 
@@ -74,6 +74,9 @@ def label_of(model: type[models.Model], name: str) -> str:
 def value_of(record: models.Model, name: str) -> str:
     field, value = record._meta.get_field(name), getattr(record, name)
     choices = getattr(field, "options", None) or getattr(field, "choices", None)
+    # A model lists the fields whose text Parkett has worded itself.
+    if name in getattr(record, "WORDED", ()):
+        return figures.localize(value) if (told := retell(value)) == value else told
     return _chosen(choices, value) if choices else words(value)
 
 

@@ -5,6 +5,7 @@ from django.utils.translation import gettext_lazy as _
 
 from admission.models import Instrument
 from portal.core.amounts import AmountField
+from portal.core.language import figures
 from trading import labels
 from trading.models.orders import Order
 
@@ -25,7 +26,7 @@ class Price(models.Model):
         verbose_name_plural = _("prices without turnover")
 
     def __str__(self) -> str:
-        return f"{self.instrument_id} @ {self.price}"
+        return f"{self.instrument_id} @ {figures.localize(str(self.price))}"
 
 
 class LimitControl(models.Model):

@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from admission.models import Firm, Instrument
 from portal.core.amounts import AmountField
+from portal.core.language import figures
 from trading import labels
 from trading.engine.vocabulary import NAMED_TRADES, Flag, Side, TradeKind
 from trading.models.orders import Order
@@ -139,7 +140,7 @@ class Trade(models.Model):
         verbose_name_plural = _("trades")
 
     def __str__(self) -> str:
-        return f"{self.quantity} {self.instrument_id} @ {self.price}"
+        return f"{self.quantity} {self.instrument_id} @ {figures.localize(str(self.price))}"
 
     @property
     def trading_time(self) -> datetime:

@@ -30,8 +30,8 @@ class PriceRange(Struct, frozen=True):
     from_quantity: int = 1
 
     def __str__(self) -> str:
-        return _("%(name)s, %(low)s to %(high)s") % {
-            "name": self.name,
+        return _("%(range)s, %(low)s to %(high)s") % {
+            "range": self.name,
             "low": amount(self.low, 2),
             "high": amount(self.high, 2),
         }

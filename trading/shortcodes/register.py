@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 
 from portal.core import facts
 from portal.core.batches import batched
+from portal.core.language import figures
 from portal.core.tables import CellError
 from portal.core.uploads.models import State
 from trading.shortcodes.lookup import CODES_PER_QUERY
@@ -47,7 +48,7 @@ class Span:
 
     def __str__(self) -> str:
         days = f"{self.valid_from} – {self.valid_to}" if self.valid_to else _("from %s") % self.valid_from
-        return f"{self.long_code} ({Kind(self.kind).label}), {days}"
+        return f"{self.long_code} ({Kind(self.kind).label}), {figures.localize(days)}"
 
 
 class Register:

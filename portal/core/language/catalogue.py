@@ -20,7 +20,7 @@ def load(language: str) -> dict[str, str]:
     """Lays the catalogue over those of Django and the libraries. Returns each English text with its translation."""
     entries = polib.pofile(str(path_of(language)))
     trans_real.translation(language).merge(GNUTranslations(BytesIO(entries.to_binary())))
-    pairs = {}
+    pairs: dict[str, str] = {}
     # Of two with the same words, the one without a context comes last and wins.
     for entry in sorted(entries.translated_entries(), key=lambda entry: not entry.msgctxt):
         if entry.msgid_plural:

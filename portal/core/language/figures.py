@@ -5,6 +5,9 @@ from datetime import date
 from decimal import Decimal
 
 from django.utils.formats import date_format, number_format
+from django.utils.translation import get_language
+
+from portal.core.language.speaking import ENGLISH
 
 _MONTHS = (
     *("January", "February", "March", "April", "May", "June"),
@@ -23,7 +26,7 @@ _FIGURE = re.compile(
 
 def localize(text: str) -> str:
     """A whole number without separators stays as it is, because it may name something."""
-    return _FIGURE.sub(_one, text)
+    return text if get_language() in (ENGLISH, None) else _FIGURE.sub(_one, text)
 
 
 def are_all(text: str) -> bool:

@@ -91,7 +91,10 @@ class _Teller:
 
     def _labelled(self, text: str, depth: int) -> str | None:
         """A label and its value, or a record and what became of it."""
-        left, colon, right = text.partition(": ")
+        left, colon, right = text.rpartition(": ")
+        # A record's own name may have a colon.
+        if not (": " in left and right in self.known.fixed and self._message(left, depth)):
+            left, colon, right = text.partition(": ")
         if not (left and colon and right) or (_SENTENCE_END.search(left) and self.text(left, depth)):
             return None
         label = self.text(left, depth) or (figures.localize(left) if figures.localize(left) != left else None)
@@ -133,7 +136,7 @@ class _Teller:
 @in_english()
 def _labels_of_typed_fields() -> frozenset[str]:
     """A version "1.2" is no number, and a firm called "Open" no status."""
-    typed, others = set(), set()
+    typed, others = set[str](), set[str]()
     for field in (field for model in apps.get_models() for field in model._meta.fields):
         is_typed = isinstance(field, models.CharField | models.TextField) and not field.choices
         (typed if is_typed else others).add(capfirst(str(field.verbose_name)))

@@ -43,3 +43,14 @@ PARTS = [
     gettext_noop("The listing is not in force."),
     gettext_noop("Name at least one field to change."),
 ]
+# Django's own German lacks these.
+DJANGO = [
+    gettext_noop("After you’ve created a user, you’ll be able to edit more user options."),
+    gettext_noop("Enable password-based authentication for this user by setting a password."),
+    gettext_noop("This action will <strong>enable</strong> password-based authentication for this user."),
+    gettext_noop(
+        "Whether the user will be able to authenticate using a password or not. "
+        "If disabled, they may still be able to "
+        "authenticate using other backends, such as Single Sign-On or LDAP."
+    ),
+]

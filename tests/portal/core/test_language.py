@@ -57,6 +57,11 @@ def test_a_new_refusal_of_the_engine_needs_german():
             "1234.567 is not on the tick of 0.05. Use 1234.55 or 1234.60. (Equiduct § 6 no. 2)",
             "1.234,567 passt nicht zum Tick von 0,05. Verwenden Sie 1.234,55 oder 1.234,60. (Equiduct § 6 Nr. 2)",
         ),
+        ("Muster: exclusion from the VBBO: Excluded", "Muster: Ausschluss vom VBBO: Ausgeschlossen"),
+        (
+            "Its price is within the volume-weighted spread for 1,000, 235.00 to 235.10.",
+            "Sein Preis liegt innerhalb dieser Spanne: die volumengewichtete Spanne für 1.000, 235,00 bis 235,10.",
+        ),
         ("Peak: 1.5 ms", "Peak: 1,5 ms"),
         ("The exchange has pulled the kill switch for A1.", "Die Börse hat den Kill-Switch für A1 ausgelöst."),
         ('Xetra has no order type "pegged".', "Xetra kennt den Ordertyp „Pegged“ nicht."),
@@ -177,7 +182,9 @@ def test_no_german_page_has_english_words_or_a_comma_where_a_program_reads(excha
         # An upload's page names the columns as its template does, and marks them as English.
         texts = {unescape(text).strip() for text in re.findall(r'(?<! lang="en")>([^<>]+)<', page.text)}
         found = (texts & english) | {text for text in texts if re.search(r"Exchange Rules|Munich|§ \d+\(", text)}
+        found |= {text for text in texts if re.search(r"(@|zu) \d+\.\d\d\b|\d [A-Z][a-z]{2} 2\d{3},| spread ", text)}
         found |= set(re.findall(r' (?:data-[\w-]+|href|style|x|y|width|height|min|max|step)="-?\d+,\d+%?"', page.text))
-        faults |= {(path, each) for each in found}
+        # Unsent mail is listed in each recipient's language.
+        faults |= {(path, each) for each in found if path != "/admin/core/mail/"}
     assert walked > 150
     assert not faults, "\n".join(map(str, sorted(faults)))

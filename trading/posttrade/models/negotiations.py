@@ -65,6 +65,7 @@ class Negotiation(Staged):
     new_traded_at = models.DateTimeField(_("new time of the trade"), null=True)
     new_flags = models.CharField(max_length=40, blank=True)
     new_finding = models.TextField(blank=True)
+    WORDED = ("finding", "new_finding")
 
     class Meta:
         ordering = ["-id"]

@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from portal.core import facts
 from portal.core.forms import ActForm
 from portal.core.language import retell
+from portal.core.templatetags.parts import amount
 from trading.engine.vocabulary import TradeKind
 from trading.models import Trade
 from trading.operations.publicity import member_named_in
@@ -59,7 +60,7 @@ class CaseForm(PartyForm):
 
 
 def describe(trade: Trade) -> str:
-    words = {"quantity": facts.words(trade.quantity), "symbol": trade.instrument_id, "price": trade.price}
+    words = {"quantity": facts.words(trade.quantity), "symbol": trade.instrument_id, "price": amount(trade.price, 2)}
     return _("%(quantity)s %(symbol)s at %(price)s on %(time)s") % (words | {"time": facts.words(trade.trading_time)})
 
 

@@ -16,6 +16,7 @@ from portal.core.api.problems import Problem
 from portal.core.lifecycle import Step, Transition, Who
 from portal.core.models import Role
 from portal.core.staff import StaffGroup
+from portal.core.templatetags.parts import amount
 from trading import labels
 from trading.posttrade import ranges
 from trading.posttrade.models import Negotiation
@@ -68,7 +69,7 @@ def _extras(report: Negotiation) -> list[tuple[str, str]]:
     published = [
         (
             gettext("Print %(id)s") % {"id": trade.pk},
-            f"{facts.words(trade.time)}: {facts.words(trade.quantity)} @ {trade.price}, {trade.flags}",
+            f"{facts.words(trade.time)}: {facts.words(trade.quantity)} @ {amount(trade.price, 2)}, {trade.flags}",
         )
         for trade in report.prints
     ]
