@@ -47,7 +47,7 @@ def test_the_installed_command_runs_the_demo_from_any_folder(source, tmp_path):
         try:
             eventually(lambda: demo.poll() or client.get("/healthz").is_success, ignoring=[httpx.TransportError])
             assert "Deutsche Telekom" in client.get("/").text
-            assert "Fortlaufender Handel" in client.get("/", headers={"Accept-Language": "de"}).text
+            assert "Bekanntmachungen" in client.get("/", headers={"Accept-Language": "de"}).text
             assert client.get("/static/js/stream.js").is_success
             access = json.loads((elsewhere / "parkett-demo" / "demo-access.json").read_text())
             staff = next(user for user in access["users"] if user["role"] == "staff")
