@@ -12,7 +12,9 @@ from benchmarks.flow import Cancel, Enter, Flow
 from benchmarks.measuring import Stopwatch
 
 Run = tuple[float, list[tuple[int, int, int]]]
-logging.getLogger("pyorderbook").setLevel(logging.WARNING)
+# Importing pyorderbook turns on every library's INFO lines.
+for logger in (logging.getLogger(), logging.getLogger("pyorderbook")):
+    logger.setLevel(logging.WARNING)
 
 
 def light(flow: Flow) -> Run:
