@@ -8,7 +8,11 @@ from tests.harness.sockets import limit
 
 
 def test_a_trader_switches_to_german_sends_an_order_and_sees_it_trade(still_demo, visitor):
-    desk = sign_in_to_demo(visitor(still_demo, "/sign-in/"), still_demo, MUSTER)
+    page = visitor(still_demo, "/sign-in/")
+    for button, language in (("Deutsch", "de"), ("English", "en")):
+        page.get_by_role("button", name=button).click()
+        expect(page.locator("html")).to_have_attribute("lang", language)
+    desk = sign_in_to_demo(page, still_demo, MUSTER)
     desk.goto("/desk/SAP/")
     desk.get_by_role("button", name="Deutsch").click()
     expect(desk.locator("html")).to_have_attribute("lang", "de")

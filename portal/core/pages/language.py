@@ -6,7 +6,7 @@ from django.http import HttpRequest, HttpResponse, HttpResponseBadRequest, JsonR
 from django.shortcuts import redirect
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext as _
-from django.views.decorators.http import require_POST, require_safe
+from django.views.decorators.http import require_http_methods, require_safe
 
 from portal.core.language import retell
 from portal.core.models import User
@@ -15,13 +15,14 @@ _LONGEST = 300
 
 
 @login_not_required
-@require_POST
+@require_http_methods(["GET", "POST"])
 def switch(request: HttpRequest) -> HttpResponse:
-    """The browser keeps the choice, and so does the account, whose mail follows it."""
-    language, back = request.POST.get("language", ""), request.POST.get("next", "")
+    """The browser keeps the choice. After a POST so does the account, whose mail follows it."""
+    asked = request.POST or request.GET
+    language, back = asked.get("language", ""), asked.get("next", "")
     if language not in dict(settings.LANGUAGES):
         return HttpResponseBadRequest(_("Parkett does not speak this language."), "text/plain; charset=utf-8")
-    if request.user.is_authenticated:
+    if request.method == "POST" and request.user.is_authenticated:
         User.objects.filter(pk=request.user.pk).update(language=language)
     is_ours = back.startswith("/") and back.isprintable() and url_has_allowed_host_and_scheme(back, allowed_hosts=None)
     response = redirect(back if is_ours else "/")

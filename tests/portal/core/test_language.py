@@ -85,14 +85,20 @@ def test_the_browser_chooses_until_the_visitor_or_the_account_does(cast):
     page = client.get("/sign-in/")
     assert '<html lang="de">' in page.text
     assert {"Accept-Language", "Cookie"} <= set(page["Vary"].split(", "))
-    assert client.post("/language/", {"language": "en", "next": "/hours/?a=1"})["Location"] == "/hours/?a=1"
+    assert client.get("/language/", {"language": "en", "next": "/hours/?a=1"})["Location"] == "/hours/?a=1"
     assert '<html lang="en">' in client.get("/sign-in/").text
     assert client.post("/language/", {"language": "fr"}).status_code == 400
     client.force_login(User.objects.get(email=MUSTER))
     assert client.post("/language/", {"language": "de", "next": "//elsewhere.example/"})["Location"] == "/"
     elsewhere = Client()
     elsewhere.force_login(User.objects.get(email=MUSTER))
+    elsewhere.get("/language/", {"language": "en"})
     assert "Abmelden" in elsewhere.get("/messages/").text
+
+
+def test_a_public_page_sets_no_cookie(exchange):
+    for path in ("/", "/instruments/SAP/", "/notices/"):
+        assert not Client().get(path).cookies, path
 
 
 def test_each_reader_is_told_in_their_own_language_whoever_acts(exchange):
