@@ -25,6 +25,7 @@ from admission.models import (
     VbboNotification,
 )
 from admission.models.licences import Scoped
+from admission.models.options import as_json
 from portal.core import clock
 from portal.core.amounts import plain
 
@@ -153,7 +154,7 @@ def _listing(instrument: Instrument) -> dict[str, Any]:
     if instrument.home_currency:
         currencies[instrument.home_market] = instrument.home_currency
     return {
-        **{name: plain(value) if isinstance(value, Decimal) else value for name, value in instrument.in_force.items()},
+        **as_json(instrument.in_force),
         "currency": instrument.currency,
         "symbol": instrument.symbol,
         "model": instrument.segment.model,
@@ -178,8 +179,7 @@ def _listing(instrument: Instrument) -> dict[str, Any]:
 def _options(instrument: Instrument) -> dict[str, Any]:
     if not (options := instrument.options_in_force):
         return {}
-    settings = {name: plain(value) if isinstance(value, Decimal) else value for name, value in options.items()}
-    return settings | {"security_class": instrument.security_class, "percent_quoted": instrument.in_percent}
+    return as_json(options) | {"security_class": instrument.security_class, "percent_quoted": instrument.in_percent}
 
 
 def _amount(amount: Decimal | None) -> str | None:

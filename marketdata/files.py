@@ -104,7 +104,7 @@ def _row(trade: Any) -> list[Any]:
         "PERC" if trade["instrument__kind"] == Instrument.Kind.BOND else "MONE",
         trade["quantity"],
         settings.MIC,
-        _SYSTEMS.get(trade["kind"]) if trade["kind"] in _SYSTEMS else _system(trade),
+        _system(trade),
         clock.rfc3339(trade["time"]),
         settings.MIC,
         # A cancellation repeats the report that it withdraws, with that one's code (Article 12(2)).
@@ -115,6 +115,8 @@ def _row(trade: Any) -> list[Any]:
 
 
 def _system(trade: Any) -> str:
-    """An opening or closing is an auction, unless it trades at the home market's price."""
+    if trade["kind"] in _SYSTEMS:
+        return _SYSTEMS[trade["kind"]]
+    # An opening or closing is an auction, unless it trades at the home market's price.
     is_own = Route.VBBO not in MODELS[trade["instrument__segment__model"]].offer.routes
     return "PATS" if is_own and trade["kind"] in (TradeKind.OPENING, TradeKind.CLOSING) else "HYBR"

@@ -201,7 +201,7 @@ def _prices(listing: Instrument, sight: Sight) -> dict[str, Any]:
     if Route.VBBO in instruments.offer_of(listing).routes:
         return {"instrument": listing}
     meanings, latest = dict(labels.suffixes()), sight.among(listing.prices.order_by("-id"))[:_PRICES]
-    rows = [(row, [(name, meanings[name]) for name in row.suffixes.split(",") if name]) for row in latest]
+    rows = [(row, [(name, meanings[name]) for name in row.suffix_list]) for row in latest]
     return {"instrument": listing, "prices": rows, "decimals": instruments.decimals(listing)}
 
 

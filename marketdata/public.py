@@ -63,7 +63,7 @@ def price(row: Price) -> dict[str, Any]:
         "time": clock.rfc3339(row.time),
         "kind": row.kind,
         "price": row.price and str(row.price),
-        "suffixes": row.suffixes.split(",") if row.suffixes else [],
+        "suffixes": row.suffix_list,
     }
 
 

@@ -1,6 +1,5 @@
 """The parts of the segment's and the instrument's page that concern trading parameters."""
 
-from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
 from django import forms
@@ -18,7 +17,6 @@ from admission.models import Coupon, ExchangeRate, Instrument, Licence, Referenc
 from admission.models.operations import HUNDREDTHS
 from admission.models.parameters import DEFAULTS, NAMES
 from portal.core import facts
-from portal.core.amounts import plain
 from portal.core.forms import ModelForm
 
 _GROUPS = {
@@ -94,8 +92,7 @@ class ParametersForm(_WithOptions):
 
     def clean(self) -> dict[str, Any] | None:
         given = {name: value for name, value in self.cleaned_data.items() if name in options.OPTIONS}
-        values = (options.read(self.instance.options) | given).items()
-        stored = {name: plain(value) if isinstance(value, Decimal) else value for name, value in values}
+        stored = options.as_json(options.read(self.instance.options) | given)
         self.instance.options = {name: value for name, value in stored.items() if value is not None} or None
         return super().clean()
 

@@ -7,6 +7,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from admission.validators import MAX_QUANTITY
+from portal.core.amounts import plain
 from portal.core.language import retell
 
 _X, _T, _Q, _G, _S = ("xetra",), ("tradegate",), ("quotrix",), ("gettex",), ("specialist",)
@@ -96,8 +97,12 @@ def names_of(model: str) -> list[str]:
     return [name for name, option in OPTIONS.items() if model in option.models]
 
 
+def as_json(values: dict[str, Any]) -> dict[str, Any]:
+    """Amounts become decimal strings."""
+    return {name: plain(value) if isinstance(value, Decimal) else value for name, value in values.items()}
+
+
 def read(stored: dict[str, Any] | None) -> dict[str, Any]:
-    """Amounts are stored as decimal strings."""
     return {name: Decimal(value) if isinstance(value, str) else value for name, value in (stored or {}).items()}
 
 

@@ -9,8 +9,8 @@ from admission.models import Instrument
 from marketdata import candles
 from marketdata.models import Candle
 from portal.core import database
-from trading.engine.vocabulary import TradeKind
 from trading.models import Trade
+from trading.models.trades import TradeQuerySet
 
 # Each length of candle is made of the next finer stored one, of which a span has at most 60.
 _FINER = {5: 1, 15: 1, 60: 1, candles.DAY: 60}
@@ -21,12 +21,12 @@ def standing(trades: QuerySet[Trade], moment: datetime) -> QuerySet[Trade]:
     return trades.filter(Q(cancelled_at=None) | Q(cancelled_at__gt=moment), time__lte=moment, is_cancellation=False)
 
 
-def made_by(trades: QuerySet[Trade], moment: datetime) -> QuerySet[Trade]:
+def made_by(trades: TradeQuerySet, moment: datetime) -> QuerySet[Trade]:
     """Those that had set the last price by then, whatever became of them."""
-    return trades.filter(time__lte=moment, corrects=None, aside=False).exclude(kind=TradeKind.NEGOTIATED)
+    return trades.matched().filter(time__lte=moment)
 
 
-def counted(trades: QuerySet[Trade], moment: datetime) -> Iterator[Trade]:
+def counted(trades: TradeQuerySet, moment: datetime) -> Iterator[Trade]:
     """Those that set prices then. One whose price had been corrected keeps its place, at the price it had then."""
     for trade in made_by(trades, moment).iterator():
         held: Trade | None = trade

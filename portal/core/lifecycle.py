@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 
 from portal.core import audit, database, facts
 from portal.core.forms import ActForm
-from portal.core.language import retell
+from portal.core.language import retell_refusal
 from portal.core.models import AuditEntry, User
 from portal.core.staff import StaffGroup, is_in
 
@@ -32,7 +32,7 @@ class NotAllowed(Exception):
 
     def __str__(self) -> str:
         """In the language of the page that shows it."""
-        return f"{retell(self.detail)} ({retell(self.rule)})" if self.rule else retell(self.detail)
+        return retell_refusal(self.detail, self.rule)
 
 
 class WrongRole(NotAllowed):

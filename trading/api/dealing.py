@@ -20,7 +20,7 @@ from trading.api.requests import MAX_MARK, IdsSerializer, TradeFilterSerializer
 from trading.api.responses import OptionalText
 from trading.api.totals import whole_list
 from trading.engine import commands as c
-from trading.engine.prices import format_price
+from trading.engine.prices import format_optional
 from trading.engine.vocabulary import Side, Suffix
 from trading.runtime import dealing, gateway
 
@@ -149,10 +149,10 @@ class DealtSerializer(serializers.Serializer[Any]):
 
 def document(found: dealing.Dealings) -> dict[str, Any]:
     book = found.book and {
-        "bids": [[price and format_price(price), quantity] for price, quantity in found.book.bids],
-        "asks": [[price and format_price(price), quantity] for price, quantity in found.book.asks],
+        "bids": [[format_optional(price), quantity] for price, quantity in found.book.bids],
+        "asks": [[format_optional(price), quantity] for price, quantity in found.book.asks],
         "shown": [_shown(dealing.document(each)) for each in found.book.shown],
-        "price": found.book.price and format_price(found.book.price),
+        "price": format_optional(found.book.price),
         "volume": found.book.volume,
     }
     return {

@@ -28,6 +28,10 @@ class Price(models.Model):
     def __str__(self) -> str:
         return f"{self.instrument_id} @ {figures.localize(str(self.price))}"
 
+    @property
+    def suffix_list(self) -> list[str]:
+        return self.suffixes.split(",") if self.suffixes else []
+
 
 class LimitControl(models.Model):
     """For how long an order was shown to the specialist (Düsseldorf § 29(6)(d))."""

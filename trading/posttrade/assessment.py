@@ -8,7 +8,6 @@ from typing import Literal
 from django.db.models import Q
 from django.utils import timezone
 
-from admission.models import Instrument
 from portal.core import clock
 from trading.engine.vocabulary import Side
 from trading.models import ReferenceTrade, Trade
@@ -88,7 +87,7 @@ def gather(case: Mistrade, trade: Trade) -> None:
     case.instrument, case.buyer_id, case.seller_id = instrument, trade.buyer_id, trade.seller_id
     case.regime, case.deviation_percent = rules.regime, rules.deviation_percent
     case.minimum_damage = minimum_damage(rules)
-    case.euro_rate, case.in_percent = "" if rate is None else str(rate), instrument.kind == Instrument.Kind.BOND
+    case.euro_rate, case.in_percent = "" if rate is None else str(rate), instrument.in_percent
     made = trade.trading_time
     earlier = ReferenceTrade.objects.filter(
         instrument=instrument,

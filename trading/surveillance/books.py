@@ -13,7 +13,7 @@ MARK_EVERY = 1000
 
 
 def security_of(instrument: Instrument) -> Security:
-    return Security(instrument.pk, instrument.isin, instrument.currency, instrument.kind == Instrument.Kind.BOND)
+    return Security(instrument.pk, instrument.isin, instrument.currency, instrument.in_percent)
 
 
 def mark(shadow: Shadow, time: int, after: int) -> BookMark:

@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from rest_framework import exceptions, serializers, views
 from rest_framework.response import Response
 
-from portal.core.language import retell
+from portal.core.language import retell_refusal
 from portal.core.lifecycle import Invalid, NotAllowed
 
 log = logging.getLogger(__name__)
@@ -33,7 +33,7 @@ class Problem(Exception):
     @property
     def explanation(self) -> str:
         """For a page, in its language."""
-        return f"{retell(self.detail)} ({retell(self.rule)})" if self.rule else retell(self.detail)
+        return retell_refusal(self.detail, self.rule)
 
     def document(self) -> dict[str, Any]:
         title = HTTPStatus(self.status).phrase

@@ -29,6 +29,10 @@ def retell(text: object) -> str:
     return "\n".join(_line(language, line) for line in str(text).split("\n"))
 
 
+def retell_refusal(detail: object, rule: str | None) -> str:
+    return f"{retell(detail)} ({retell(rule)})" if rule else retell(detail)
+
+
 @lru_cache(4096)
 def _line(language: str, line: str) -> str:
     return _Teller(phrases.of(language)).text(line, 0) or line
