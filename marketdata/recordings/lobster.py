@@ -38,6 +38,10 @@ def is_lobster(source: Source) -> bool:
     return bool(_MESSAGE.fullmatch(first) or _BOOK.fullmatch(first))
 
 
+def has_lobster_partner(path: Path) -> bool:
+    return bool(_ROLE.fullmatch(path.name)) and is_lobster(_partner(path))
+
+
 def read_pair(files: Sequence[Sent]) -> Recording:
     """Two uploaded files in any order, whatever they are called."""
     messages = [file for file in files if _MESSAGE.fullmatch(_first_line(file))]

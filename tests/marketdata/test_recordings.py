@@ -114,6 +114,7 @@ def test_lobster_prices_are_scaled_and_empty_levels_dropped(lobster):
     [
         ("1,1,1,5,100,1\n", None, "X_orderbook_2.csv is missing"),
         ("1,1,1,5,100,1\n" * 3, BOOK, "X_message_2.csv has 3 and X_orderbook_2.csv has 1"),
+        ("1,1,1,n/a,100,1\n", BOOK, "X_message_2.csv, row 1"),
         ("1,1,1,5,100,1\n2,1,1,5\n", BOOK * 2, "X_message_2.csv, row 2"),
         ("1,1,1,5,100,1\n" * 2, BOOK + "101000,5,100000,7\n", "X_orderbook_2.csv, row 2"),
         ("2,1,1,5,100,1\n1,1,1,5,100,1\n", BOOK * 2, "row 2: the time is earlier"),
