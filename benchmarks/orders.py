@@ -19,9 +19,9 @@ from benchmarks.wire import Http, Socket
 from tests.harness.servers import eventually
 from tests.harness.venues import Venue
 
-T = TypeVar("T")
+S, T = TypeVar("S"), TypeVar("T")
 FLAT_OUT, PACED_SECONDS = 60_000, 20
-INSTRUMENTS, UPDATES_A_SECOND, UPDATES_A_MESSAGE = 2000, 10_000, 200
+INSTRUMENTS, UPDATES_A_SECOND, UPDATES_A_MESSAGE, MESSAGES_AHEAD = 2000, 10_000, 200, 10
 
 
 def over_the_socket() -> None:
@@ -91,17 +91,20 @@ def over_http(clients: int = 16, each: int = 400) -> None:
 def beside_reference_books() -> None:
     with distributed() as venue:
         messages = _reference_messages(_list_instruments(venue))
-        rate, waits = uvloop.run(_together(_feed(venue, messages), trading.paced(venue, 100, PACED_SECONDS)))
+        (sent, seconds), waits = uvloop.run(
+            _together(_feed(venue, messages), trading.paced(venue, 1000, PACED_SECONDS))
+        )
+        rate = sent * UPDATES_A_MESSAGE / seconds
         met = rate >= 0.99 * UPDATES_A_SECOND
         show("Books of ten levels a side for 2,000 instruments", f"{rate:,.0f}/s", "10,000/s", met)
-        _show_waits("at 100/s meanwhile", waits)
-        _check_stored(venue, 100 * PACED_SECONDS)
-        last = json.loads(messages[-1])["books"][-1]
+        _show_waits("at 1,000/s meanwhile", waits)
+        _check_stored(venue, 1000 * PACED_SECONDS)
+        last = json.loads(messages[sent - 1])["books"][-1]
         vbbo = venue.api().get(f"instruments/{last['instrument']}/vbbo/?quantity=1").json()
         check(vbbo["bid"] == last["bids"][0][0], f"the VBBO {vbbo} does not follow the last book")
 
 
-async def _together(first: Awaitable[float], second: Awaitable[T]) -> tuple[float, T]:
+async def _together(first: Awaitable[S], second: Awaitable[T]) -> tuple[S, T]:
     return await asyncio.gather(first, second)
 
 
@@ -131,16 +134,25 @@ def _reference_messages(symbols: list[str]) -> list[bytes]:
     return messages
 
 
-async def _feed(venue: Venue, messages: list[bytes]) -> float:
+async def _feed(venue: Venue, messages: list[bytes]) -> tuple[int, float]:
+    """Sends for as long as the orders do, but never far ahead of the answers. Returns messages and seconds."""
     answers: asyncio.Queue[bytes] = asyncio.Queue()
     socket = await Socket.open(venue.port, "/ws/reference/", answers.put_nowait, venue.access()["feed_key"])
-    began, accepted = time.perf_counter(), 0
-    for number, message in enumerate(messages):
-        await asyncio.sleep(began + number * UPDATES_A_MESSAGE / UPDATES_A_SECOND - time.perf_counter())
-        socket.send(message)
-    while accepted < len(messages) * UPDATES_A_MESSAGE:
-        answer = json.loads(await answers.get())
-        check(answer["channel"] != "error", f"the feed was told {answer}")
-        accepted += answer.get("result", {}).get("accepted", 0)
+    began, sent, accepted = time.perf_counter(), 0, 0
+
+    async def until_accepted(count: int) -> None:
+        nonlocal accepted
+        async with asyncio.timeout(30):
+            while accepted < count * UPDATES_A_MESSAGE:
+                answer = json.loads(await answers.get())
+                check(answer["channel"] != "error", f"the feed was told {answer}")
+                accepted += answer.get("result", {}).get("accepted", 0)
+
+    while sent < len(messages) and time.perf_counter() - began < PACED_SECONDS:
+        await asyncio.sleep(began + sent * UPDATES_A_MESSAGE / UPDATES_A_SECOND - time.perf_counter())
+        await until_accepted(sent - MESSAGES_AHEAD)
+        socket.send(messages[sent])
+        sent += 1
+    await until_accepted(sent)
     socket.transport.close()
-    return accepted / (time.perf_counter() - began)
+    return sent, time.perf_counter() - began
