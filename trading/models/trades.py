@@ -102,7 +102,9 @@ class Trade(models.Model):
     # `time` is that of publication. This is set where the parties traded earlier.
     traded_at = models.DateTimeField(_("traded"), null=True)
     # A cancellation repeats the terms of the print that it corrects; an amendment follows it with the new ones.
-    corrects = models.ForeignKey("self", models.PROTECT, null=True, related_name="corrections", db_index=False)
+    corrects = models.ForeignKey(
+        "self", models.PROTECT, null=True, related_name="corrections", db_index=False, verbose_name=_("corrects")
+    )
     is_cancellation = models.BooleanField(default=False)
     cancelled_at = models.DateTimeField(_("cancelled"), null=True)
     # The id of the print with the new terms, where the cancellation was part of an amendment.

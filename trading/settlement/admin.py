@@ -8,6 +8,7 @@ from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
 from django.urls import URLPattern, path
+from django.utils.formats import number_format
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
@@ -125,12 +126,16 @@ class RunAdmin(OperationsAdmin):
 class ConfirmationAdmin(ReadOnlyAdmin):
     columns = ["reference", "day", "kind", "firm", "side", "trade", "settlement_date", "state"]
     list_display = [*columns]
-    fields = [*columns, "isin", "amount", "currency", "trade_date", "settles_with", "instruction"]
+    fields = [*columns, "isin", "value", "currency", "trade_date", "settles_with", "instruction"]
     list_filter = ["state", "kind"]
     list_select_related = ["firm", "trade"]
     search_fields = ["=firm__code", "=isin", "=trade__id"]
     search_help_text = _("A whole member code, ISIN or trade number.")
     ordering = ["-id"]
+
+    @admin.display(description=_("Amount"))
+    def value(self, confirmation: Confirmation) -> str:
+        return number_format(confirmation.amount)
 
 
 @admin.register(Instruction)

@@ -6,6 +6,8 @@ from html import unescape
 
 import pytest
 from django import forms
+from django.contrib import admin
+from django.contrib.admin.utils import flatten, label_for_field
 from django.test import Client
 
 from admission.models import Firm, Notice
@@ -194,3 +196,18 @@ def test_no_german_page_has_english_words_or_a_comma_where_a_program_reads(excha
         faults |= {(path, each) for each in found if path != "/admin/core/mail/"}
     assert walked > 150
     assert not faults, "\n".join(map(str, sorted(faults)))
+
+
+def test_no_label_in_the_admin_is_made_from_a_name_in_the_code():
+    """Django words such a label itself, so no catalogue is asked for it."""
+    alike = {english.lower() for english, other in catalogue.load("de").items() if english.lower() == other.lower()}
+    faults = set()
+    for model, page in admin.site._registry.items():
+        in_sets = [options["fields"] for _title, options in page.fieldsets or ()]
+        names = flatten([*page.list_display, *(page.fields or ()), *page.readonly_fields, *flatten(in_sets)])
+        for name in (each for each in names if hasattr(model, str(each)) or hasattr(page, str(each))):
+            english = str(label_for_field(name, model, page))
+            with read_in("de"):
+                if english == str(label_for_field(name, model, page)) and english.lower() not in {"", "id", *alike}:
+                    faults.add(f"{model._meta.label}.{name}")
+    assert not faults, " ".join(sorted(faults))

@@ -140,7 +140,9 @@ class Instruction(_Settled):
     # None if its trades are of several days.
     trade_date = models.DateField(_("trade date"), null=True)
     account = models.CharField(_("account"), max_length=ACCOUNT_LENGTH, blank=True)
-    reverses = models.ForeignKey("self", models.PROTECT, null=True, related_name="reversals")
+    reverses = models.ForeignKey(
+        "self", models.PROTECT, null=True, related_name="reversals", verbose_name=_("reverses")
+    )
     quantity = models.BigIntegerField(_("quantity"), default=0)
     cash = money.CashField(_("cash"), default=Decimal(0))
     confirmation_count = models.PositiveIntegerField(_("trades"), default=0)
@@ -156,6 +158,7 @@ class Instruction(_Settled):
         return self.reference
 
     @property
+    @admin.display(description=_("Reference"))
     def reference(self) -> str:
         run = self.statement.run
         return f"{self.statement.firm_id}-{run.day:%Y%m%d}-{run.number}-{self.number}"
@@ -210,7 +213,9 @@ class Confirmation(_Settled):
     cycle = models.PositiveSmallIntegerField()
     cancels = models.ForeignKey("self", models.PROTECT, null=True, related_name="+", db_index=False)
     state = models.CharField(_("settlement"), max_length=10, choices=State)
-    instruction = models.ForeignKey(Instruction, models.PROTECT, null=True, related_name="confirmations")
+    instruction = models.ForeignKey(
+        Instruction, models.PROTECT, null=True, related_name="confirmations", verbose_name=_("instruction")
+    )
 
     objects = ConfirmationQuerySet.as_manager()
 
@@ -228,6 +233,7 @@ class Confirmation(_Settled):
         return self.reference
 
     @property
+    @admin.display(description=_("Reference"))
     def reference(self) -> str:
         return f"{self.trade_id}-{self.side[0].upper()}"
 
@@ -236,6 +242,7 @@ class Confirmation(_Settled):
         return self.trade.traded_at or self.trade.time
 
     @property
+    @admin.display(description=_("Currency"))
     def currency(self) -> str:
         return money.paid_in(self.quoted_in)
 
